@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: book test lint refresh lab assignments data bench validate clean
+
+book: $(READY)  ## execute the chapters and build the site
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+	@echo "Open $(CURDIR)/_build/html/index.html"
+
+test: $(READY)  ## the tests, and every chapter against its stored outputs
+	$(BIN)/python -m pytest -n 2 --dist loadscope --nbval tests book/*.ipynb
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python -m mypy
+
+refresh: $(READY)  ## store new outputs in the chapters
+	$(BIN)/python tools/refresh.py
+
+lab: $(READY)  ## open the chapters in JupyterLab
+	$(BIN)/python -m jupyterlab book
+
+assignments: $(READY)  ## make the student versions
+	$(BIN)/python tools/assignments.py
+
+data: $(READY)  ## simulate the stored results again
+	$(BIN)/python tools/data.py
+
+bench: $(READY)
+	$(BIN)/python -m tests.benchmark
+
+validate: $(READY)  ## the long statistical checks
+	$(BIN)/python -m tests.validation
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps -e .
+	touch $@

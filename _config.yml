@@ -1,0 +1,29 @@
+title: Stress-induced mutagenesis and complex adaptation
+author: the simcore contributors, after Ram & Hadany (2014)
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+  exclude_patterns: ["*/assignments/*"]  # their answer cells are blank
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+sphinx:
+  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline]
+  recursive_update: true
+  config:
+    html_static_path: [book/_static]
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    # The built book has no kernel, so it shows a widget's HTML view and loads no widget code.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]
+    html_theme_options:
+      navbar_persistent: []  # else search shows twice and the sidebar button is dead

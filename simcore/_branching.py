@@ -1,0 +1,66 @@
+"""An infinite resident at balance, and a multi-type branching process for AB."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simcore._lifecycle import DOUBLE, Stage
+from simcore._strategies import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Branching:
+    resident: Floats  # frequencies, [strain, load], of ab and single
+    births: Floats  # chance that an offspring is a new AB with each load
+    growth: Floats  # mean number of unmutated offspring of a rare AB with each load
+    survival: Floats  # chance that one AB with each load founds a lasting lineage
+
+
+def solve(stage: Stage) -> Branching:
+    double = DOUBLE * stage.classes
+    offspring = stage.fitness.reshape(-1, 1) * stage.mutation_matrix()
+    resident = _settled(offspring[:double, :double])
+    births = resident @ offspring[:double, double:] / (resident @ stage.fitness.ravel()[:double])
+
+    # While AB's fate is decided the two loci no longer mutate, and at balance the resident
+    # grows as fast as its best class copies itself.
+    offspring = stage.fitness.reshape(-1, 1) * stage.without_locus_mutation().mutation_matrix()
+    means = offspring[double:, double:] / offspring.diagonal()[:double].max()
+    return Branching(resident.reshape(2, -1), births, means.diagonal(), _survival(means))
+
+
+def _settled(offspring: Floats) -> Floats:
+    """The leading left eigenvector of an upper triangular matrix, by forward substitution."""
+    copies = offspring.diagonal()
+    best = int(np.flatnonzero(copies == copies.max())[-1])
+    frequencies = np.zeros(len(copies))
+    frequencies[best] = 1
+    for index in range(best + 1, len(copies)):
+        inflow = frequencies[:index] @ offspring[:index, index]
+        frequencies[index] = inflow / (copies[best] - copies[index])
+        frequencies /= frequencies.sum()
+    return frequencies
+
+
+def _survival(means: Floats) -> Floats:
+    """Solve p = 1 - exp(-means @ p). Load only grows, so work back from the last class."""
+    survival = np.zeros(len(means))
+    for load in reversed(range(len(means))):
+        survival[load] = _largest_root(float(means[load, load]), float(means[load] @ survival))
+    return survival
+
+
+def _largest_root(own: float, others: float) -> float:
+    """Of p = 1 - exp(-own*p - others). Newton's steps from p = 1 fall to it monotonically."""
+    if others == 0 and own <= 1:
+        return 0.0
+    p = 1.0
+    for _ in range(200):
+        exponent = -own * p - others
+        slope = 1 - own * math.exp(exponent)
+        lower = p - (p + math.expm1(exponent)) / slope if slope > 0 else p
+        if not 0 < lower < p:
+            break
+        p = lower
+    return p

@@ -1,0 +1,85 @@
+"""How much of a path replicates may share, judged from a pilot simulation.
+
+The plan sets only the cost, and how closely replicates are correlated. No result is taken from it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simcore._engine.chains import BEFORE, NO_BIRTH, Chains
+from simcore._engine.draws import Stream
+from simcore._engine.generation import Work, advance, new_population
+from simcore._engine.path import record
+from simcore._engine.replicate import NEVER, found
+from simcore._lifecycle import BURN_IN, SINGLE, WILD, Stage
+from simcore._params import Params
+
+# The variance that sharing may add to the mean wait, as a share of the plain variance.
+SHARED_VARIANCE = 1 / 16
+PILOT_LIMIT = 30_000_000
+PILOT_BLOCKS = 40
+RATCHET_MARGIN = 15  # s times the number of mutation-free individuals
+LARGEST_GROUP = 10_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    wait: float  # rough mean, in generations
+    settle: int  # generations in which the population forgets its state
+    noise: float  # variance of the hazard summed over one mean wait; inf if sharing is unsafe
+
+    def group(self, replicates: int) -> int:
+        """Replicates to a path. Eight or more groups keep several workers busy."""
+        allowed = SHARED_VARIANCE * 2 * math.tanh(0.5) / self.noise
+        return int(min(allowed, max(replicates / 8, 16), LARGEST_GROUP))
+
+    def lap(self, group: int) -> float:
+        """Hazard after which the path may be reused from its start.
+
+        Going round a lap of hazard h adds (noise/2) coth(h/2) to the relative variance of the
+        mean wait. Small groups still get a long lap, to see enough different populations.
+        """
+        share = max(group, 100) * self.noise / (2 * SHARED_VARIANCE)
+        return 2 * math.atanh(min(share, math.tanh(0.5)))
+
+
+def make_plan(params: Params, after: Stage, chains: Chains, work: Work, stream: Stream) -> Plan:
+    N, s = int(params.N), params.s
+    settle = math.ceil(min(10 / s, PILOT_LIMIT))
+    if settle * PILOT_BLOCKS > PILOT_LIMIT:
+        return Plan(0, settle, math.inf)
+    path = new_population(chains)
+    found(path, 0, N)
+    advance(chains, work, stream, path, BEFORE + NO_BIRTH, N, BURN_IN, NEVER, math.inf)
+
+    def hazards(blocks: int) -> list[float]:
+        summed = np.zeros(blocks)
+        record(chains, work, stream, path, N, settle, summed)
+        return summed.tolist()
+
+    first = hazards(2)[1]
+    if first > settle / 2:
+        return Plan(settle / first, settle, math.inf)
+
+    # The hazard comes in bursts, one for each family of single mutants. `memory` is the number
+    # of generations over which its mean has a relative variance of 1.
+    arrivals, mu_single = 2 * N * float(after.mu[WILD, 0]), float(after.mu[SINGLE, 0])
+    memory = expected = 1 / max(s * arrivals, 1e-300)
+    seen: list[float] = []
+    while True:
+        blocks = math.ceil(min(300 * memory, PILOT_LIMIT) / settle)
+        if seen and blocks <= len(seen):
+            break
+        seen += hazards(max(blocks - len(seen), PILOT_BLOCKS))
+        mean = math.fsum(seen) / len(seen)
+        if mean == 0 or path.counts[0] * s < RATCHET_MARGIN:
+            rate = max(mean / settle, arrivals * mu_single / s)
+            return Plan(1 / rate if rate else math.inf, settle, math.inf)
+        memory = settle * math.fsum((h / mean - 1) ** 2 for h in seen) / (len(seen) - 1)
+
+    rate = mean / settle
+    if 300 * max(memory, expected) > PILOT_LIMIT:  # the pilot may have missed the large families
+        memory, rate = max(memory, expected), max(rate, arrivals * mu_single / s)
+    return Plan(1 / rate, settle, max(memory, 0.1 / s) * rate)

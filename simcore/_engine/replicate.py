@@ -1,0 +1,145 @@
+"""Whole replicates and competitions, every generation drawn."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from simcore._engine.chains import AFTER, ANY_AB, ANY_OTHER, BEFORE, SWEEP, Chains
+from simcore._engine.draws import Stream
+from simcore._engine.generation import Population, Work, add, advance, census, clear, merge
+from simcore._engine.jit import kernel
+from simcore._engine.outcomes import FATE, Job
+from simcore._lifecycle import BURN_IN, DOUBLE
+
+# Rules for stopping, as truth tables over the bits of who is present.
+NEVER = 0
+APPEARED = sum(1 << who for who in range(16) if who & ANY_AB)
+DECIDED = sum(1 << who for who in range(16) if not (who & ANY_AB and who & ANY_OTHER))
+ONE_STRATEGY_LEFT = sum(1 << who for who in range(16) if not (who & 3 and who & 12))
+
+
+@kernel
+def direct(
+    chains: Chains,
+    work: Work,
+    stream: Stream,
+    population: Population,
+    job: Job,
+    outcomes: Any,
+    snapshots: Any,
+) -> None:
+    for row in range(len(outcomes)):
+        found(population, np.int64(0), job.N)
+        follow(chains, work, stream, population, job, np.int64(BURN_IN), outcomes, snapshots, row)
+
+
+@kernel
+def found(population: Population, index: int, size: int) -> None:
+    clear(population)
+    add(population, index, size)
+
+
+@kernel
+def follow(
+    chains: Chains,
+    work: Work,
+    stream: Stream,
+    population: Population,
+    job: Job,
+    burn_in: int,
+    outcomes: Any,
+    snapshots: Any,
+    row: int,
+) -> None:
+    """Take a population from `burn_in` generations before the change to the replicate's end."""
+    # Typed values: Numba would compile `advance` afresh for each constant.
+    before, after, sweep = np.int64(BEFORE), np.int64(AFTER), np.int64(SWEEP)
+    never, appeared, decided = np.int64(NEVER), np.int64(APPEARED), np.int64(DECIDED)
+    N, out = job.N, outcomes[row]
+
+    advance(chains, work, stream, population, before, N, burn_in, never, math.inf)
+    time = advance(chains, work, stream, population, after, N, job.limit, appeared, math.inf)[0]
+    out.wait = time
+    observe(chains, population, out)
+    if len(snapshots):
+        for index in range(len(population.counts)):
+            snapshots[row, index] = population.counts[index]
+
+    present = census(chains, after, population)[2]
+    resting = False
+    while present & ANY_AB and not work.cancelled[0]:
+        chain, limit = (sweep, job.limit) if job.until == FATE else (after, job.limit - time)
+        out.sweep = advance(chains, work, stream, population, chain, N, limit, decided, math.inf)[0]
+        out.attempts += 1
+        time += out.sweep
+        present = census(chains, after, population)[2]
+        if job.until == FATE or present & ANY_AB:
+            break
+        limit = min(job.quiet, job.limit - time)
+        time += advance(chains, work, stream, population, after, N, limit, appeared, math.inf)[0]
+        present = census(chains, after, population)[2]
+        resting = not present & ANY_AB and time < job.limit
+
+    out.elapsed = time
+    out.fixed = not present & ANY_OTHER
+    lost = job.until == FATE and out.attempts > 0 and not present & ANY_AB
+    out.censored = not (out.fixed or lost or resting)
+    out.mean_fitness = census(chains, sweep, population)[0] / N
+    out.truncated |= in_last_class(chains, population)
+
+
+@kernel
+def observe(chains: Chains, population: Population, out: Any) -> None:
+    """Record the state in which the wait ended."""
+    counts, classes = population.counts, chains.classes
+    out.ratchet = counts[0] + counts[classes] + counts[DOUBLE * classes] == 0
+    out.truncated = in_last_class(chains, population)
+    for load in range(classes):
+        if counts[DOUBLE * classes + load]:
+            out.load = load
+            break
+
+
+@kernel
+def in_last_class(chains: Chains, population: Population) -> bool:
+    for index in range(chains.classes - 1, len(population.counts), chains.classes):
+        if population.counts[index]:
+            return True
+    return False
+
+
+@kernel
+def competitions(
+    chains: Chains,
+    work: Work,
+    stream: Stream,
+    population: Population,
+    invader: Population,
+    job: Job,
+    outcomes: Any,
+) -> None:
+    before, after, sweep = np.int64(BEFORE), np.int64(AFTER), np.int64(SWEEP)
+    never, one = np.int64(NEVER), np.int64(1)
+    appeared = np.int64(APPEARED | ONE_STRATEGY_LEFT)
+    decided = np.int64(DECIDED | ONE_STRATEGY_LEFT)
+    N, second = job.N, 3 * chains.classes
+
+    for out in outcomes:
+        for side, first, half in ((population, 0 * second, N - N // 2), (invader, second, N // 2)):
+            found(side, first, N)
+            advance(chains, work, stream, side, before, N, BURN_IN - one, never, math.inf)
+            out.ratchet |= side.counts[first] == 0
+            # Half a generation's offspring are a random half of the population.
+            advance(chains, work, stream, side, before, half, one, never, math.inf)
+        merge(population, invader)
+
+        limit = job.limit
+        time = advance(chains, work, stream, population, after, N, limit, appeared, math.inf)[0]
+        waiting = not appeared >> census(chains, after, population)[2] & 1
+        time += advance(chains, work, stream, population, sweep, N, limit, decided, math.inf)[0]
+        out.elapsed = time
+        out.censored = waiting or not decided >> census(chains, after, population)[2] & 1
+        out.truncated = in_last_class(chains, population)
+        for index in range(second, 2 * second):
+            out.invader += population.counts[index]

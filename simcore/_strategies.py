@@ -1,0 +1,147 @@
+"""Mutational strategies: maps from fitness to a fold increase of the mutation rates."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from simcore._checks import number
+
+Floats = NDArray[np.float64]
+Strategy = Callable[[Any], Any]
+
+
+@dataclass(frozen=True)
+class _Named:
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            low = 0 if field.name == "k" else 1
+            value = number(field.name, getattr(self, field.name), low, math.inf)
+            object.__setattr__(self, field.name, value)
+
+    def __str__(self) -> str:
+        values = ", ".join(f"{getattr(self, field.name):g}" for field in fields(self))
+        return type(self).__name__ + (f"({values})" if values else "")
+
+
+@dataclass(frozen=True)
+class NM(_Named):
+    """Normal mutagenesis: the mutation rate never changes."""
+
+    def __call__(self, fitness: ArrayLike) -> Floats:
+        return np.ones(np.shape(fitness))
+
+
+@dataclass(frozen=True)
+class CM(_Named):
+    """Constitutive mutagenesis: everyone mutates tau times faster."""
+
+    tau: float
+
+    def __call__(self, fitness: ArrayLike) -> Floats:
+        return np.full(np.shape(fitness), self.tau)
+
+
+@dataclass(frozen=True)
+class SIM(_Named):
+    """Stress-induced mutagenesis: tau times faster where fitness is below 1 (eq. 1)."""
+
+    tau: float
+
+    def __call__(self, fitness: ArrayLike) -> Floats:
+        return np.where(np.less(fitness, 1), self.tau, 1.0)
+
+
+@dataclass(frozen=True)
+class SIMe(_Named):
+    """SIM under environmental stress: NM until the change, then tau where fitness <= 1 (eq. 9)."""
+
+    tau: float
+
+    def __call__(self, fitness: ArrayLike) -> Floats:
+        return np.where(np.less_equal(fitness, 1), self.tau, 1.0)
+
+
+@dataclass(frozen=True)
+class Mixed(_Named):
+    """Everyone mutates tau_cm times faster, and the stressed another tau_sim times."""
+
+    tau_cm: float
+    tau_sim: float
+
+    def __call__(self, fitness: ArrayLike) -> Floats:
+        return self.tau_cm * SIM(self.tau_sim)(fitness)
+
+
+@dataclass(frozen=True)
+class Continuous(_Named):
+    """A graded response, from 1 at fitness 1 to tau at fitness 0, with curvature k (App. E)."""
+
+    tau: float
+    k: float
+
+    def __call__(self, fitness: ArrayLike) -> Floats:
+        capped = np.minimum(np.asarray(fitness, dtype=float), 1.0)
+        return 1 + (self.tau - 1) * (1 - power(capped, self.k))
+
+
+# The C library's pow, because NumPy's differs in the last bit between CPUs, and a seed must not.
+power = np.vectorize(math.pow, otypes=[float])
+
+
+def describe(strategy: Strategy) -> str:
+    if isinstance(strategy, _Named):
+        return str(strategy)
+    return getattr(strategy, "__name__", type(strategy).__name__)
+
+
+def check_strategy(strategy: object, name: str = "strategy") -> Strategy:
+    if isinstance(strategy, type) or not callable(strategy):
+        raise TypeError(
+            f"{name} must be a strategy such as NM() or SIM(tau=10), or a function from fitness "
+            f"to fold increase, got {strategy!r}"
+        )
+    return strategy
+
+
+def folds(strategy: Strategy, fitness: Floats, *, changed: bool) -> Floats:
+    """The checked fold increase at each fitness, before or after the environmental change."""
+    if isinstance(strategy, SIMe) and not changed:
+        strategy = NM()
+    flat = fitness.ravel()
+    result = _evaluate(strategy, flat)
+    name = describe(strategy)
+    if result.dtype.kind not in "iuf":
+        raise TypeError(f"strategy {name} must return numbers, got values of type {result.dtype}")
+    if result.shape != flat.shape:
+        raise ValueError(
+            f"strategy {name} must return one fold increase for each fitness: "
+            f"got shape {result.shape} for {flat.size} fitnesses"
+        )
+    bad = np.flatnonzero(~(np.isfinite(result) & (result >= 0)))
+    if bad.size:
+        raise ValueError(
+            f"strategy {name} must return a finite fold increase of at least 0, "
+            f"got {result[bad[0]]} at fitness {flat[bad[0]]:g}"
+        )
+    return result.astype(float).reshape(fitness.shape)
+
+
+def _evaluate(strategy: Strategy, fitness: Floats) -> NDArray[Any]:
+    """Accept a function written for arrays, or for one fitness at a time."""
+    with np.errstate(all="ignore"):
+        try:
+            result = np.asarray(strategy(fitness.copy()))
+            if result.ndim:
+                return result
+        except Exception:  # `if w < 1` fails on an array; a real fault fails again below
+            pass
+        try:
+            return np.asarray([strategy(float(w)) for w in fitness])
+        except Exception as error:
+            raise ValueError(
+                f"strategy {describe(strategy)} failed when given a fitness: {error!r}"
+            ) from error
