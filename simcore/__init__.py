@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from simcore._predict import predict
     from simcore._simulate import simulate
     from simcore._summarize import summarize
+    from simcore._sweep.results import read_results
+    from simcore._sweep.run import sweep
     from simcore._trace import trace
 
 __all__ = [
@@ -41,8 +43,10 @@ __all__ = [
     "compete",
     "plan_experiment",
     "predict",
+    "read_results",
     "simulate",
     "summarize",
+    "sweep",
     "trace",
 ]
 
@@ -52,8 +56,10 @@ _MODULES = {
     "compete": "_compete",
     "plan_experiment": "_experiment",
     "predict": "_predict",
+    "read_results": "_sweep.results",
     "simulate": "_simulate",
     "summarize": "_summarize",
+    "sweep": "_sweep.run",
     "trace": "_trace",
 }
 

@@ -1,0 +1,133 @@
+"""The result format: its columns, and how a value is written in a cell and read back."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+from zlib import crc32
+
+import pandas as pd
+
+TEXT, WHOLE, SEED, NUMBER, FLAG = "text", "a whole number", "a seed", "a number", "True or False"
+
+
+def _all(kind: str, names: str) -> dict[str, str]:
+    return dict.fromkeys(names.split(), kind)
+
+
+_SETTINGS = {
+    **_all(TEXT, "point label strategy resident invader"),
+    **_all(NUMBER, "tau k tau_cm tau_sim"),
+    "N": WHOLE,
+    **_all(NUMBER, "U s H beta"),
+    "classes": WHOLE,
+    "unloaded": FLAG,
+    **_all(TEXT, "until method"),
+    **_all(WHOLE, "max_generations replicates"),
+}
+_PROVENANCE = {
+    **_all(WHOLE, "ratchet truncated"),
+    "engine": TEXT,
+    **_all(SEED, "seed sweep_seed"),
+    "version": TEXT,
+    "format": WHOLE,
+}
+REPLICATE_COLUMNS = {
+    **_SETTINGS,
+    **_all(WHOLE, "replicate appearance_time"),
+    "fixed": FLAG,
+    **_all(WHOLE, "sweep_time appearance_load"),
+    "mean_fitness": NUMBER,
+    "censored": FLAG,
+    **_all(WHOLE, "adaptation_time attempts"),
+    "invader_frequency": NUMBER,
+    "generations": WHOLE,
+    **_PROVENANCE,
+}
+SUMMARY_COLUMNS = {
+    **_SETTINGS,
+    **_all(NUMBER, "appearance_time appearance_time_se appearance_time_low appearance_time_high"),
+    "fixations": WHOLE,
+    **_all(NUMBER, "fixation_probability fixation_probability_low fixation_probability_high"),
+    **_all(NUMBER, "adaptation_rate adaptation_rate_low adaptation_rate_high present_at_change"),
+    **_all(NUMBER, "sweep_time sweep_time_se mean_fitness mean_fitness_se background_fitness"),
+    **_all(NUMBER, "adaptation_time adaptation_time_se"),
+    **_all(NUMBER, "invader_frequency invader_frequency_sd generations"),
+    "censored": WHOLE,
+    **_PROVENANCE,
+}
+CHECKSUM = "checksum"  # the last column of the file, and not part of the table
+CHUNK = 20_000  # rows converted at a time
+
+# A spreadsheet would run a cell that starts with one of these as a formula.
+_ESCAPED = ("=", "+", "-", "@", "'")
+_FLAGS = {"true": True, "false": False, "1": True, "0": False}
+
+
+def columns_of(summary: bool) -> dict[str, str]:
+    return SUMMARY_COLUMNS if summary else REPLICATE_COLUMNS
+
+
+def header(summary: bool) -> str:
+    return ",".join([*columns_of(summary), CHECKSUM]) + "\n"
+
+
+def checksum(line: str) -> str:
+    return f"c{crc32(line.encode()):08x}"
+
+
+def lines(values: Mapping[str, Sequence[Any]], summary: bool) -> Iterator[str]:
+    """The rows without their checksums. Equal values always give equal text."""
+    rows = len(values["point"])
+    cells = []
+    for name, kind in columns_of(summary).items():
+        column = values.get(name, [None] * rows)
+        written = {value: _write_cell(value, kind) for value in set(column)}
+        cells.append(map(written.__getitem__, column))
+    return map(",".join, zip(*cells, strict=True))
+
+
+def to_csv(table: pd.DataFrame, summary: bool) -> Iterator[str]:
+    for start in range(0, len(table), CHUNK):
+        values = table.iloc[start : start + CHUNK].to_dict("list")
+        yield checked({str(name): column for name, column in values.items()}, summary)
+
+
+def checked(values: Mapping[str, Sequence[Any]], summary: bool) -> str:
+    return "".join(f"{line},{checksum(line)}\n" for line in lines(values, summary))
+
+
+def _write_cell(value: Any, kind: str) -> str:
+    if value is None or value is pd.NA or value != value:
+        return ""
+    if kind == NUMBER:
+        return repr(float(value)).removesuffix(".0")
+    if kind == SEED:  # a spreadsheet rounds 12 digits or more, but leaves 123_456 alone
+        return f"{int(value):_}" if value >= 10**11 else str(int(value))
+    if kind == WHOLE:
+        return str(int(value))
+    if kind == FLAG:
+        return str(bool(value))
+    text = "'" + value if value.startswith(_ESCAPED) else value
+    return '"' + text.replace('"', '""') + '"' if re.search('[",;]', text) else text
+
+
+def read_cell(cell: str, kind: str) -> Any:
+    """None for an empty cell. Raises ValueError if the cell is not of its kind."""
+    text = cell.strip()
+    if not text:
+        return None
+    if kind == TEXT:
+        return text.removeprefix("'")
+    if kind == FLAG:
+        if text.lower() not in _FLAGS:
+            raise ValueError(text)
+        return _FLAGS[text.lower()]
+    text = text.replace(",", ".")  # were it a thousands separator, the checksum would tell
+    number = float(text)
+    if kind == NUMBER:
+        return None if math.isnan(number) else number
+    if not (number.is_integer() and 0 <= (exact := int(Decimal(text))) < 2**63):
+        raise ValueError(text)
+    return exact

@@ -1,0 +1,175 @@
+"""From a sweep file, or a dict of the same shape, to its points."""
+
+import difflib
+import itertools
+import math
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from simcore._checks import flag, whole
+from simcore._runs import check_replicates
+from simcore._sweep.points import (
+    COMPETITION,
+    PARAMETERS,
+    SHAPES,
+    SIMULATION,
+    Point,
+    make_point,
+    shape_keys,
+)
+from simcore._sweep.text import open_text
+
+FORMAT = 1
+MAX_POINTS = 100_000
+MAX_ROWS = 5_000_000
+MAX_TOTAL_REPLICATES = 10**10
+
+ROLES = ("strategy", "resident", "invader")
+COMMON_KEYS = (*PARAMETERS, "params", "replicates", "max_generations", "label")
+POINT_KEYS = (*ROLES, *SHAPES, *COMMON_KEYS, *SIMULATION)
+SWEEP_KEYS = ("format", "seed", "summary", "grid")
+
+Axes = dict[str, Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    points: dict[str, Point]  # by name, in the order of the file
+    seed: int | None
+    summary: bool
+
+
+def read_grid(path: Path) -> Grid:
+    with open_text(path, "replace") as file:  # a comment may be in any code page
+        text = file.read()
+    with located(str(path)):
+        try:
+            spec = tomllib.loads(text)
+        except tomllib.TOMLDecodeError as error:
+            raise ValueError(f"not valid TOML: {error}") from None
+        return make_grid(spec)
+
+
+def make_grid(spec: Mapping[str, Any]) -> Grid:
+    if whole("format", spec.get("format", FORMAT), 1, 10**5) > FORMAT:
+        raise ValueError(f"format {spec['format']} needs a newer simcore: this one reads {FORMAT}")
+    _check_keys(spec, (*SWEEP_KEYS, *POINT_KEYS))
+    seed = None if spec.get("seed") is None else whole("seed", spec["seed"], 0, 2**63 - 1)
+    summary = flag("summary", spec.get("summary", False))
+    blocks = spec.get("grid", [{}])
+    blocks = [blocks] if isinstance(blocks, Mapping) else blocks
+    if not (blocks and isinstance(blocks, list) and all(isinstance(b, Mapping) for b in blocks)):
+        raise TypeError("grid must be one or more [[grid]] blocks of keys")
+
+    defaults = _axes({key: value for key, value in spec.items() if key not in SWEEP_KEYS})
+    products: list[tuple[str, dict[str, Any], Axes]] = []
+    for number, block in enumerate(blocks, 1):
+        with located(where := f"grid {number}" if len(blocks) > 1 else ""):
+            products += [(where, *product) for product in _products(defaults, block)]
+    _check_used(defaults, [(sides, axes) for _, sides, axes in products])
+    _check_size([(sides, axes) for _, sides, axes in products], summary)
+
+    points = {}
+    for where, sides, axes in products:
+        with located(where):
+            for values in itertools.product(*axes.values()):
+                point = make_point(sides, dict(zip(axes, values, strict=True)))
+                points[point.name] = point  # a point given twice runs once
+    return Grid(points, seed, summary)
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Say where in the sweep a bad value is."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        if not where:
+            raise
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{where}: {error}") from error.__cause__
+
+
+def _products(defaults: Axes, block: Mapping[str, Any]) -> list[tuple[dict[str, Any], Axes]]:
+    """For each strategy, or pair of competitors, the lists that apply to it."""
+    for key in SWEEP_KEYS:
+        if key in block:
+            raise ValueError(f"{key} is for the whole sweep: move it above the first [[grid]]")
+    _check_keys(block, POINT_KEYS)
+    own = _axes(block)
+    axes = {**defaults, **own}
+    deciding = own if own.keys() & ROLES else axes
+    roles = ROLES[:1] if "strategy" in deciding else ROLES[1:]
+    if not axes.keys() >= set(roles) or "strategy" in deciding and deciding.keys() & ROLES[1:]:
+        raise ValueError("give either strategy, or both resident and invader")
+    _check_points(math.prod(len(axes[role]) for role in roles))
+
+    products = []
+    for given in itertools.product(*(axes[role] for role in roles)):
+        keys = {*COMMON_KEYS, *(key for side in given for key in shape_keys(side))}
+        keys.update(SIMULATION if "strategy" in roles else COMPETITION)
+        sides = dict(zip(roles, given, strict=True))
+        products.append((sides, {key: axis for key, axis in axes.items() if key in keys}))
+        # One point now, so that a misspelt strategy is not reported as an unused tau.
+        if any(isinstance(side, str) and not shape_keys(side) for side in given):
+            make_point(sides, {key: axis[0] for key, axis in axes.items()})
+    _check_used(own, products)
+    return products
+
+
+def _axes(table: Mapping[str, Any]) -> Axes:
+    axes: Axes = {}
+    for key, value in table.items():
+        single = isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable)
+        if single or getattr(value, "ndim", 1) == 0:
+            value = [value]
+        axes[key] = list(itertools.islice(value, MAX_POINTS + 1))
+        if not 1 <= len(axes[key]) <= MAX_POINTS:
+            raise ValueError(f"{key} must list from 1 to {MAX_POINTS:,} values")
+    return axes
+
+
+def _check_keys(table: Mapping[str, Any], allowed: Sequence[str]) -> None:
+    spellings = {key.lower(): key for key in allowed}
+    for key in table:
+        if key not in allowed:
+            close = difflib.get_close_matches(str(key).lower(), spellings, 1)
+            listed = ", ".join(name for name in spellings.values() if name != "params")
+            hint = f"did you mean {spellings[close[0]]!r}?" if close else f"the keys are {listed}"
+            raise ValueError(f"unknown key {key!r}: {hint}")
+
+
+def _check_used(given: Axes, products: list[tuple[dict[str, Any], Axes]]) -> None:
+    for key in given:
+        if not any(key in sides or key in axes for sides, axes in products):
+            users = "no strategy here takes it" if key in SHAPES else "these are competitions"
+            raise ValueError(f"{key} is not used: {'no grid takes it' if key in ROLES else users}")
+
+
+def _check_points(points: int) -> None:
+    if points > MAX_POINTS:
+        raise ValueError(f"a sweep has at most {MAX_POINTS:,} points, got {points:,}")
+
+
+def _check_size(products: list[tuple[dict[str, Any], Axes]], summary: bool) -> None:
+    """By arithmetic, before any point is made."""
+    points = replicates = 0
+    for sides, axes in products:
+        default = (SIMULATION if "strategy" in sides else COMPETITION)["replicates"]
+        counts = [check_replicates(count) for count in axes.get("replicates", [default])]
+        others = math.prod(len(axis) for key, axis in axes.items() if key != "replicates")
+        points, replicates = points + others * len(counts), replicates + others * sum(counts)
+    _check_points(points)
+    if replicates > MAX_TOTAL_REPLICATES:
+        raise ValueError(
+            f"a sweep has at most {MAX_TOTAL_REPLICATES:,} replicates in all, got {replicates:,}"
+        )
+    if replicates > MAX_ROWS and not summary:
+        raise ValueError(
+            f"a result has at most {MAX_ROWS:,} rows, got {replicates:,} replicates: "
+            "set summary = true for a row a point"
+        )

@@ -1,0 +1,95 @@
+"""Write a result file so that no interruption loses a finished point."""
+
+import errno
+import os
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from simcore._sweep.results import unfinished_marker
+
+
+class Output:
+    """A result file that this process alone may write."""
+
+    def __init__(self, path: Path, unfinished: bool) -> None:
+        self.path, self.unfinished = path, unfinished
+
+    def append(self, text: str) -> None:
+        with _naming(self.path), self.path.open("ab", buffering=0) as file:
+            size, data = file.tell(), memoryview(text.encode())
+            try:
+                while data:
+                    data = data[file.write(data) :]
+                os.fsync(file.fileno())
+            except BaseException:  # a kill leaves the half point, for the next run to drop
+                file.truncate(size)
+                raise
+
+    def replace(self, texts: Iterable[str]) -> None:
+        """All or nothing."""
+        draft = Path(f"{self.path}.rewriting")
+        try:
+            with _naming(self.path), draft.open("w", encoding="utf-8", newline="") as file:
+                file.writelines(texts)
+                file.flush()
+                os.fsync(file.fileno())
+            if self.path.exists():
+                self.path.open("ab").close()  # renaming would get round a write protection
+                shutil.copymode(self.path, draft)
+            draft.replace(self.path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def claim(path: Path) -> Iterator[Output]:
+    """Lock a marker file beside the result. The marker stays while the sweep is unfinished."""
+    if path.exists() and not path.is_file():
+        raise ValueError(f"out must be a file, but {path} is a folder or a device")
+    marker = unfinished_marker(path)
+    output = Output(path.resolve(), marker.exists())
+    with _naming(path):
+        file = marker.open("ab")
+    with file:
+        # The second test fails if the holder removed the marker just as we opened it.
+        if not (_lock(file.fileno()) and marker.exists() and _is(file.fileno(), marker)):
+            raise BlockingIOError(errno.EAGAIN, "another sweep is writing this file", str(path))
+        try:
+            yield output
+        finally:
+            if not output.unfinished:
+                if sys.platform == "win32":  # it cannot remove an open file
+                    file.close()
+                with suppress(OSError):
+                    marker.unlink()
+
+
+def _is(descriptor: int, path: Path) -> bool:
+    return os.path.samestat(os.fstat(descriptor), path.stat())
+
+
+def _lock(descriptor: int) -> bool:
+    """The system drops the lock when its process dies, so a killed sweep leaves no stale one."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:  # some cluster file systems have no locks at all
+        return error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
+    return True
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None

@@ -1,0 +1,187 @@
+"""Read a result file, also after a spreadsheet saved it again or something cut it short."""
+
+import codecs
+import csv
+import itertools
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simcore._sweep import columns
+from simcore._sweep.columns import CHECKSUM, FLAG, NUMBER, SEED, TEXT, WHOLE
+from simcore._sweep.grid import FORMAT, located
+from simcore._sweep.text import PathLike, check_path, open_text
+
+DTYPES = {TEXT: object, WHOLE: "Int64", SEED: "Int64", NUMBER: float, FLAG: "boolean"}
+# Columns that only some kinds of run have, each group known by its first.
+OPTIONAL = (
+    ["appearance_time", "fixed", "sweep_time", "appearance_load", "mean_fitness"],
+    ["adaptation_time", "attempts"],
+    ["invader_frequency", "generations"],
+)
+Row = tuple[int, list[str]]  # its line number and its cells
+
+# Excel on Windows saves in a code page. If this is the wrong one, the checksum tells.
+codecs.register_error(
+    "simcore-cp1252",
+    lambda e: (e.object[e.start : e.end].decode("cp1252", "replace"), e.end),  # type: ignore[attr-defined]
+)
+
+
+@dataclass
+class Stored:
+    table: pd.DataFrame
+    summary: bool
+    changed: int | None = None  # the first line that is not what the sweep wrote
+    cut: bool = False  # the last line stops midway
+
+    def whole_points(self) -> "pd.Series[bool]":
+        """Which rows belong to a point that has all of its rows."""
+        rows = self.table.groupby(["point", "seed"])["point"].transform("size")
+        return (rows == (1 if self.summary else self.table["replicates"])).astype(bool)
+
+
+def read_results(path: PathLike) -> pd.DataFrame:
+    """The table that `sweep` wrote to a CSV file.
+
+    The file may have been saved again by a spreadsheet; a warning says if that changed a value.
+    An unfinished sweep gives its finished points and a warning. Any other file that stops in the
+    middle of a point is an error.
+    """
+    path = check_path("path", path)
+    stored = load(path)
+    whole = stored.whole_points()
+    if unfinished_marker(path).exists():
+        warnings.warn(
+            f"the sweep that writes {path} has not finished, so points may be missing: "
+            "run it again to resume",
+            stacklevel=2,
+        )
+    elif stored.cut or not whole.all() or stored.table.empty:
+        raise ValueError(f"{path} is cut short, or rows were deleted: run its sweep again")
+    if stored.changed:
+        warnings.warn(f"{path}: {changed_message(stored.changed)}", stacklevel=2)
+    return tidy(stored.table if whole.all() else stored.table[whole], stored.summary)
+
+
+def unfinished_marker(path: Path) -> Path:
+    return Path(f"{path.resolve()}.unfinished")
+
+
+def changed_message(line: int) -> str:
+    return (
+        f"values differ from those the sweep wrote, first on line {line}: "
+        "a spreadsheet rounded or reformatted them, or they were edited"
+    )
+
+
+def load(path: Path) -> Stored:
+    with open_text(path, "simcore-cp1252") as file, located(str(path)):
+        return parse(file)
+
+
+def parse(text: Iterable[str]) -> Stored:
+    names, rows = _header_and_rows(text)
+    summary = "replicate" not in names and "fixed" not in names
+    kinds = columns.columns_of(summary)
+    stored, parts = Stored(pd.DataFrame(), summary), []
+    first = next(rows, None)
+    if first and "format" in names:
+        _check_format(dict(zip(names, first[1], strict=False)).get("format", ""))
+    if missing := [name for name in [*kinds, CHECKSUM] if name not in names]:
+        raise ValueError(f"cut short, or columns were deleted: it lacks {', '.join(missing)}")
+    rows = _complete(itertools.chain([first] if first else [], rows), names, stored)
+    while (chunk := list(itertools.islice(rows, columns.CHUNK))) or not parts:
+        parts.append(_convert(chunk, names, stored))
+    stored.table = pd.concat(parts, ignore_index=True)
+    if stored.table.duplicated(["point", "seed", *([] if summary else ["replicate"])]).any():
+        raise ValueError("it holds the same row twice, so a result would count twice")
+    return stored
+
+
+def tidy(table: pd.DataFrame, summary: bool) -> pd.DataFrame:
+    """The table as the user gets it, with the columns and types of `simulate` and `compete`."""
+    table = table.reset_index(drop=True)
+    for group in () if summary or table.empty else OPTIONAL:
+        if table[group[0]].isna().all():
+            table = table.drop(columns=group)
+    for name, dtype in table.dtypes.items():
+        plain = {"Int64": "int64", "boolean": "bool"}.get(str(dtype))
+        if plain and name not in ("sweep_time", "appearance_load") and table[name].notna().all():
+            table[name] = table[name].astype(plain)  # type: ignore[call-overload]
+    return table
+
+
+def _header_and_rows(text: Iterable[str]) -> tuple[list[str], Iterator[Row]]:
+    numbered = enumerate(text, 1)
+    known = {name.lower(): name for name in [*columns.columns_of(True), *columns.columns_of(False)]}
+    for _, line in itertools.islice(numbered, 20):  # a title or "sep=;" may come first
+        delimiter = max(",;\t|", key=line.count)
+        cells = [cell.strip(" \xa0\"'\n\ufeff") for cell in line.split(delimiter)]
+        names = [known.get(cell.lower(), cell) for cell in cells]
+        names = [CHECKSUM if name.lower() == CHECKSUM else name for name in names]
+        if "point" in names and len(known.keys() & map(str.lower, names)) > 2:
+            if twice := [name for name in names if name and names.count(name) > 1]:
+                raise ValueError(f"it has two columns named {twice[0]}")
+            return names, _rows(numbered, delimiter, line)
+    raise ValueError("not a result of simcore's sweep, or cut short: it has no header row of one")
+
+
+def _rows(numbered: Iterator[tuple[int, str]], delimiter: str, header: str) -> Iterator[Row]:
+    for number, line in numbered:
+        try:  # a line at a time, so that a stray quote cannot swallow the rest of the file
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        except csv.Error as error:
+            raise ValueError(f"line {number} is not CSV: {error}") from None
+        if "".join(cells).strip() and line != header:
+            yield number, cells
+
+
+def _check_format(cell: str) -> None:
+    if cell.strip().isdecimal() and int(cell) > FORMAT:
+        raise ValueError(f"format {cell} needs a newer simcore: this one reads {FORMAT}")
+
+
+def _complete(rows: Iterator[Row], names: list[str], stored: Stored) -> Iterator[Row]:
+    """Only the last row may lack its checksum, which is written last."""
+    at, width, intact = names.index(CHECKSUM), len(names), re.compile(r"\s*\w{9}\s*").fullmatch
+    for number, cells in rows:
+        cells += [""] * (width - len(cells))
+        if "".join(cells[width:]).strip():
+            raise ValueError(f"line {number} has {len(cells)} cells, but the header has {width}")
+        if intact(cells[at]):
+            yield number, cells[:width]
+        elif next(rows, None):
+            raise ValueError(f"line {number} is cut short, or is not a row of the sweep")
+        else:
+            stored.cut = True
+
+
+def _convert(chunk: list[Row], names: list[str], stored: Stored) -> pd.DataFrame:
+    kinds, numbers = columns.columns_of(stored.summary), [number for number, _ in chunk]
+    cells = dict.fromkeys(names, ()) | dict(zip(names, zip(*(row for _, row in chunk))))  # noqa: B905
+    added = [name for name in names if name not in kinds and name != CHECKSUM]
+    kinds = kinds | {name: TEXT for name in added if name or any(map(str.strip, cells[name]))}
+    values: dict[str, list[Any]] = {}
+    for name, kind in kinds.items():
+        read = {}
+        for cell in dict.fromkeys(cells[name]):
+            try:
+                read[cell] = columns.read_cell(cell, kind)
+                if read[cell] is None and name in ("point", "seed", "replicates"):
+                    raise ValueError(cell)
+            except ValueError:
+                line = numbers[cells[name].index(cell)]
+                raise ValueError(f"line {line}: {name} must be {kind}, got {cell!r}") from None
+        values[name] = list(map(read.__getitem__, cells[name]))
+    written = zip(numbers, columns.lines(values, stored.summary), cells[CHECKSUM], strict=True)
+    changed = (n for n, line, cell in written if columns.checksum(line) != cell.strip().lower())
+    stored.changed = stored.changed or next(changed, None)
+    return pd.DataFrame(
+        {name: pd.Series(values[name], dtype=DTYPES[kind]) for name, kind in kinds.items()}  # type: ignore[call-overload]
+    )
