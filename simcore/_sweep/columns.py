@@ -16,7 +16,7 @@ def _all(kind: str, names: str) -> dict[str, str]:
     return dict.fromkeys(names.split(), kind)
 
 
-_SETTINGS = {
+SETTINGS = {
     **_all(TEXT, "point label strategy resident invader"),
     **_all(NUMBER, "tau k tau_cm tau_sim"),
     "N": WHOLE,
@@ -34,7 +34,7 @@ _PROVENANCE = {
     "format": WHOLE,
 }
 REPLICATE_COLUMNS = {
-    **_SETTINGS,
+    **SETTINGS,
     **_all(WHOLE, "replicate appearance_time"),
     "fixed": FLAG,
     **_all(WHOLE, "sweep_time appearance_load"),
@@ -46,7 +46,7 @@ REPLICATE_COLUMNS = {
     **_PROVENANCE,
 }
 SUMMARY_COLUMNS = {
-    **_SETTINGS,
+    **SETTINGS,
     **_all(NUMBER, "appearance_time appearance_time_se appearance_time_low appearance_time_high"),
     "fixations": WHOLE,
     **_all(NUMBER, "fixation_probability fixation_probability_low fixation_probability_high"),
@@ -116,7 +116,7 @@ def _write_cell(value: Any, kind: str) -> str:
 def read_cell(cell: str, kind: str) -> Any:
     """None for an empty cell. Raises ValueError if the cell is not of its kind."""
     text = cell.strip()
-    if not text:
+    if not text or text == "NA" and kind != TEXT:  # as R writes it
         return None
     if kind == TEXT:
         return text.removeprefix("'")

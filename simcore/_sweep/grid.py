@@ -19,6 +19,7 @@ from simcore._sweep.points import (
     SIMULATION,
     Point,
     make_point,
+    make_strategy,
     shape_keys,
 )
 from simcore._sweep.text import open_text
@@ -114,9 +115,9 @@ def _products(defaults: Axes, block: Mapping[str, Any]) -> list[tuple[dict[str, 
         keys.update(SIMULATION if "strategy" in roles else COMPETITION)
         sides = dict(zip(roles, given, strict=True))
         products.append((sides, {key: axis for key, axis in axes.items() if key in keys}))
-        # One point now, so that a misspelt strategy is not reported as an unused tau.
-        if any(isinstance(side, str) and not shape_keys(side) for side in given):
-            make_point(sides, {key: axis[0] for key, axis in axes.items()})
+        for role, side in sides.items():
+            if not shape_keys(side):  # now, or a misspelt strategy is reported as an unused tau
+                make_strategy(side, {}, role)
     _check_used(own, products)
     return products
 

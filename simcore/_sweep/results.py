@@ -26,11 +26,13 @@ OPTIONAL = (
 )
 Row = tuple[int, list[str]]  # its line number and its cells
 
-# Excel on Windows saves in a code page. If this is the wrong one, the checksum tells.
-codecs.register_error(
-    "simcore-cp1252",
-    lambda e: (e.object[e.start : e.end].decode("cp1252", "replace"), e.end),  # type: ignore[attr-defined]
-)
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    """Excel on Windows saves in a code page. If this is the wrong one, the checksum tells."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("simcore-cp1252", _as_cp1252)
 
 
 @dataclass
@@ -89,7 +91,8 @@ def parse(text: Iterable[str]) -> Stored:
     names, rows = _header_and_rows(text)
     summary = "replicate" not in names and "fixed" not in names
     kinds = columns.columns_of(summary)
-    stored, parts = Stored(pd.DataFrame(), summary), []
+    stored = Stored(pd.DataFrame(), summary)
+    parts: list[pd.DataFrame] = []
     first = next(rows, None)
     if first and "format" in names:
         _check_format(dict(zip(names, first[1], strict=False)).get("format", ""))
@@ -108,7 +111,7 @@ def tidy(table: pd.DataFrame, summary: bool) -> pd.DataFrame:
     """The table as the user gets it, with the columns and types of `simulate` and `compete`."""
     table = table.reset_index(drop=True)
     for group in () if summary or table.empty else OPTIONAL:
-        if table[group[0]].isna().all():
+        if group[0] in table and table[group[0]].isna().all():
             table = table.drop(columns=group)
     for name, dtype in table.dtypes.items():
         plain = {"Int64": "int64", "boolean": "bool"}.get(str(dtype))
@@ -134,6 +137,7 @@ def _header_and_rows(text: Iterable[str]) -> tuple[list[str], Iterator[Row]]:
 
 def _rows(numbered: Iterator[tuple[int, str]], delimiter: str, header: str) -> Iterator[Row]:
     for number, line in numbered:
+        line = line.rstrip("\0")  # what a power cut can leave at the end of a file
         try:  # a line at a time, so that a stray quote cannot swallow the rest of the file
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
         except csv.Error as error:
@@ -156,7 +160,7 @@ def _complete(rows: Iterator[Row], names: list[str], stored: Stored) -> Iterator
             raise ValueError(f"line {number} has {len(cells)} cells, but the header has {width}")
         if intact(cells[at]):
             yield number, cells[:width]
-        elif next(rows, None):
+        elif next(rows, None) or not re.fullmatch("p[0-9a-f]*", cells[names.index("point")]):
             raise ValueError(f"line {number} is cut short, or is not a row of the sweep")
         else:
             stored.cut = True

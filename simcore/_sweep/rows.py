@@ -19,15 +19,14 @@ from simcore._version import __version__
 from simcore._warnings import RatchetWarning, StandingVariationWarning, TruncationWarning
 
 
-def run_point(point: Point, sweep_seed: int, summary: bool, workers: int, version: str) -> str:
+def run_point(point: Point, sweep_seed: int, summary: bool, version: str, **options: Any) -> str:
     """The point's lines of the result file. This is what an executor runs."""
     if version != __version__:
         raise ValueError(f"a worker has simcore {__version__}, but the sweep runs on {version}")
     run: Any = simulate if len(point.strategies) == 1 else compete
     seed = point.seed(sweep_seed)
     with located(str(point)), counted_warnings_off():
-        options = {**point.options, "seed": seed, "workers": workers, "progress": False}
-        runs = run(point.params, *point.strategies, **options)
+        runs = run(point.params, *point.strategies, seed=seed, **point.options, **options)
         shared = {key: runs.attrs[key] for key in ("ratchet", "truncated", "engine", "version")}
         shared.update(point.settings, point=point.name, format=FORMAT)
         shared.update(seed=seed, sweep_seed=sweep_seed)
@@ -62,7 +61,8 @@ def estimates(runs: pd.DataFrame, s: float) -> dict[str, Any]:
     row["appearance_time_se"] = _time_per_event(runs["appearance_time"], appeared)[1]
     row["fixations"], row["present_at_change"] = len(fixed), (runs["appearance_time"] == 0).mean()
     for name in ("sweep_time", "mean_fitness"):
-        row[name], row[f"{name}_se"] = fixed[name].mean(), fixed[name].astype(float).sem()
+        values = fixed[name].astype(float)
+        row[name], row[f"{name}_se"] = values.mean(), values.sem()
     row["background_fitness"] = ((1 - s) ** fixed["appearance_load"].astype(float)).mean()
     if "adaptation_time" in runs:
         time = _time_per_event(runs["adaptation_time"], runs["fixed"])

@@ -96,7 +96,10 @@ def _in_file(grid: Grid, run: Runner, path: Path) -> pd.DataFrame:
         def rewrite(table: pd.DataFrame) -> None:
             output.replace(itertools.chain([header(grid.summary)], to_csv(table, grid.summary)))
 
-        stored = load(path) if _has_content(path) else parse([header(grid.summary)])
+        try:
+            stored = load(path) if _has_content(path) else parse([header(grid.summary)])
+        except ValueError as error:
+            raise _refusal(path, str(error).removeprefix(f"{path}: ")) from None
         seed = _seed(grid, stored)
         _check_same_sweep(stored, grid, seed, path)
         table = stored.table[stored.whole_points()]
@@ -129,8 +132,9 @@ def _has_content(path: Path) -> bool:
 def _seed(grid: Grid, stored: Stored | None) -> int:
     if grid.seed is not None:
         return grid.seed
-    earlier = stored.table["sweep_seed"].dropna() if stored else []
-    return int(next(iter(earlier), secrets.randbelow(10**11)))
+    if stored and stored.table["sweep_seed"].notna().any():
+        return int(stored.table["sweep_seed"].max())
+    return secrets.randbelow(10**11)
 
 
 def _check_same_sweep(stored: Stored, grid: Grid, seed: int, path: Path) -> None:
@@ -172,14 +176,18 @@ def _run(
     progress: bool | None,
 ) -> None:
     futures = set()
+    # A long point shows a bar of its own, under the one that counts the points.
+    inner = False if progress is False else None
+    task = partial(run_point, sweep_seed=seed, summary=summary, version=__version__)
     with counted_warnings_off(), progress_bar(len(points), "point", progress) as bar:
         try:
             for point in points:
-                arguments = point, seed, summary, threads, __version__
                 if executor:
-                    futures.add(executor.submit(run_point, *arguments))
+                    futures.add(
+                        executor.submit(partial(task, point, workers=threads, progress=False))
+                    )
                 else:
-                    save(run_point(*arguments))
+                    save(task(point, workers=threads, progress=inner))
                     bar.update()
             for future in as_completed(futures):
                 futures.remove(future)  # frees its rows

@@ -1,0 +1,3 @@
+from simcore._cli import main
+
+main()
