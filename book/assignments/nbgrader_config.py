@@ -1,0 +1,13 @@
+"""Settings for a course. Copy this file and `source` into a folder of your own."""
+
+from pathlib import Path
+
+c = get_config()  # noqa: F821 (nbgrader supplies it)
+
+c.CourseDirectory.course_id = "valley-crossing"
+
+# For a real class, name a folder that every student can read and write.
+c.Exchange.root = str(Path("exchange").resolve())
+
+# Seconds for one cell. The default of 30 can fail a slow but correct simulator.
+c.Execute.timeout = 300
