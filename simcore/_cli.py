@@ -184,6 +184,7 @@ def sweep(
     where rates.toml holds:
       seed = 1
       summary = true
+      replicates = 100
       strategy = ["NM", "CM", "SIM"]
       tau = [2, 10]
     """
@@ -216,8 +217,9 @@ def _fail(message: object, status: int) -> NoReturn:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    if hasattr(sys.stdout, "reconfigure"):  # a label may not fit the terminal's code page
-        sys.stdout.reconfigure(errors="backslashreplace")
+    if hasattr(sys.stdout, "reconfigure"):  # a label may not fit the locale's code page
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", simcore.ModelWarning)
         warnings.showwarning = lambda text, kind, *_, **__: _say(kind.__name__, text)

@@ -124,7 +124,10 @@ def read_cell(cell: str, kind: str) -> Any:
         if text.lower() not in _FLAGS:
             raise ValueError(text)
         return _FLAGS[text.lower()]
-    text = text.replace(",", ".")  # were it a thousands separator, the checksum would tell
+    # A wrong guess between a decimal comma and a thousands separator fails the checksum.
+    if kind != NUMBER and re.fullmatch(r"[1-9]\d{0,2}([\s.,']\d{3})+", text):
+        text = re.sub(r"\D", "", text)
+    text = text.replace(",", ".")
     number = float(text)
     if kind == NUMBER:
         return None if math.isnan(number) else number

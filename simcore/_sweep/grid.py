@@ -106,7 +106,7 @@ def _products(defaults: Axes, block: Mapping[str, Any]) -> list[tuple[dict[str, 
     deciding = own if own.keys() & ROLES else axes
     roles = ROLES[:1] if "strategy" in deciding else ROLES[1:]
     if not axes.keys() >= set(roles) or "strategy" in deciding and deciding.keys() & ROLES[1:]:
-        raise ValueError("give either strategy, or both resident and invader")
+        raise ValueError("a grid needs either strategy, or both resident and invader")
     _check_points(math.prod(len(axes[role]) for role in roles))
 
     products = []

@@ -98,6 +98,8 @@ def parse(text: Iterable[str]) -> Stored:
         _check_format(dict(zip(names, first[1], strict=False)).get("format", ""))
     if missing := [name for name in [*kinds, CHECKSUM] if name not in names]:
         raise ValueError(f"cut short, or columns were deleted: it lacks {', '.join(missing)}")
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise ValueError(f"it has two columns named {twice[0]}")
     rows = _complete(itertools.chain([first] if first else [], rows), names, stored)
     while (chunk := list(itertools.islice(rows, columns.CHUNK))) or not parts:
         parts.append(_convert(chunk, names, stored))
@@ -129,8 +131,6 @@ def _header_and_rows(text: Iterable[str]) -> tuple[list[str], Iterator[Row]]:
         names = [known.get(cell.lower(), cell) for cell in cells]
         names = [CHECKSUM if name.lower() == CHECKSUM else name for name in names]
         if "point" in names and len(known.keys() & map(str.lower, names)) > 2:
-            if twice := [name for name in names if name and names.count(name) > 1]:
-                raise ValueError(f"it has two columns named {twice[0]}")
             return names, _rows(numbered, delimiter, line)
     raise ValueError("not a result of simcore's sweep, or cut short: it has no header row of one")
 
