@@ -56,7 +56,8 @@ class Scale:
 
     def __init__(self, low: float, high: float, data: Floats, log: bool, whole: bool) -> None:
         self.log, self.whole = log, whole
-        (low, high), data = self._warp(np.array([low, high])), self._warp(data)
+        huge = 300 if log else 1e300  # leaves room to round a limit outward
+        (low, high), data = self._warp(np.array([low, high]), huge), self._warp(data, huge)
         data = data[np.isfinite(data)]
         fit_low, fit_high = not math.isfinite(low), not math.isfinite(high)
         if fit_high:
@@ -72,10 +73,10 @@ class Scale:
         if self.high <= self.low:
             self.high = self.low + step
 
-    def _warp(self, values: Floats) -> Floats:
+    def _warp(self, values: Floats, bound: float = math.inf) -> Floats:
         with np.errstate(all="ignore"):
             warped = np.log10(values) if self.log else values
-            return np.where(np.abs(warped) < 1e300, warped, np.nan)
+            return np.where(np.abs(warped) < bound, warped, np.nan)
 
     def percent(self, values: Floats) -> Floats:
         with np.errstate(all="ignore"):

@@ -29,8 +29,9 @@ function shown(value, digits = 3, powers = false) {
 }
 
 function scale([low, high], data, { log, whole }) {
-  const warp = (v) => (abs(v = log ? log10(v) : v) < 1e300 ? v : NaN);
-  [low, high, data] = [warp(low), warp(high), data.map(warp).filter(finite)];
+  const warp = (v, bound = Infinity) => (abs(v = log ? log10(v) : v) < bound ? v : NaN);
+  [low, high, ...data] = [low, high, ...data].map((v) => warp(v, log ? 300 : 1e300));
+  data = data.filter(finite);
   const fitLow = !finite(low), fitHigh = !finite(high);
   if (fitHigh) high = data.length ? max(...data) : 1;
   if (fitLow) low = max(data.length ? min(...data) : 0, log ? high - DECADES : -Infinity);

@@ -1,0 +1,48 @@
+"""The lab's four panels."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from simcore._style import COLOURS, MARKERS
+from simcore.explore._scales import shown
+
+LABELS = {
+    "appearance_time": "wait for AB (generations)",
+    "fixation_probability": "fixation probability",
+    "adaptation_rate": "adaptation rate",
+}
+
+
+def figure(sweeps: pd.DataFrame, estimates: pd.DataFrame) -> Figure:
+    fig = Figure(figsize=(8, 5.6), layout="constrained")  # not pyplot's: a thread draws it
+    first, *others = fig.subplots(2, 2).flat
+    first.set(xlabel="generations since AB appeared", ylabel="copies of AB")
+    first.set_yscale("symlog", linthresh=1, linscale=0.5)
+    if len(sweeps):
+        for _, sweep in sweeps.groupby(["name", "replicate"], sort=False):
+            first.plot(sweep["generation"], sweep["AB"], c=COLOURS[sweep["name"].iloc[0]], lw=0.8)
+    first.set_ylim(bottom=0)
+
+    for ax, (quantity, label) in zip(others, LABELS.items(), strict=True):
+        rows = estimates[estimates["quantity"] == quantity].replace(np.inf, np.nan)
+        counts = rows["replicates"]
+        ax.set(xscale="log", xlim=(counts.min() / 1.2, counts.max() * 1.2))
+        if quantity != "fixation_probability" and (rows["estimate"] > 0).any():
+            ax.set_yscale("log")
+            rows = rows.assign(estimate=rows["estimate"].where(rows["estimate"] > 0))
+        for name, own in rows.groupby("name", sort=False):
+            colour, n = COLOURS[str(name)], own["replicates"]
+            line = {"c": colour, "marker": MARKERS[str(name)], "label": own["strategy"].iloc[0]}
+            ax.plot(n, own["estimate"], **line)
+            ax.fill_between(n, own["low"], own["high"], color=colour, alpha=0.15, lw=0)
+            if own["theory"].iloc[0] > 0:
+                ax.axhline(own["theory"].iloc[0], c=colour, ls="--", lw=1)
+        ax.set(xlabel="replicates", ylabel=label)
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if counts.max() <= 5000 else (1,)))
+        ax.xaxis.set_major_formatter(lambda value, position: shown(value))
+        ax.xaxis.set_minor_formatter(NullFormatter())
+    others[0].plot([], [], "--", c="grey", lw=1, label="theory")
+    fig.legend(*others[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return fig
