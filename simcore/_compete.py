@@ -57,7 +57,8 @@ def compete(
 
     from simcore._engine.chains import pack  # after the checks: these load Numba
     from simcore._engine.draws import continue_stream
-    from simcore._engine.generation import new_population, new_work
+    from simcore._engine.generation import new_work
+    from simcore._engine.population import new_population
     from simcore._engine.replicate import competitions
 
     chains, job = pack(rules), Job(N, limit, FATE, limit)

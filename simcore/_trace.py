@@ -9,8 +9,9 @@ from simcore._checks import choice, whole
 from simcore._engine.batch import Batch
 from simcore._engine.chains import BEFORE, SWEEP, pack
 from simcore._engine.draws import continue_stream
-from simcore._engine.generation import add, advance, clear, new_population, new_work
+from simcore._engine.generation import advance, new_work
 from simcore._engine.outcomes import FATE, OUTCOME, Job
+from simcore._engine.population import add, clear, new_population
 from simcore._engine.replicate import DECIDED, NEVER
 from simcore._engine.threads import check_workers, generator_for
 from simcore._lifecycle import BURN_IN, stages

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,13 @@ from simcore._engine import reference
 from simcore._engine.chains import pack
 from simcore._engine.draws import continue_stream
 from simcore._engine.fast import run_group
-from simcore._engine.generation import new_population, new_work
+from simcore._engine.generation import new_work
 from simcore._engine.outcomes import FIXATION, OUTCOME, Job
 from simcore._engine.plan import Plan, make_plan
+from simcore._engine.population import new_population
 from simcore._engine.replicate import direct
 from simcore._engine.threads import generator_for, run_tasks
-from simcore._lifecycle import WILD, Stage
+from simcore._lifecycle import BURN_IN, WILD, Stage
 from simcore._params import Params
 
 PILOT, REPLICATES = range(2)  # stream keys; the higher ones serve later attempts
@@ -59,14 +61,18 @@ class Batch:
             stream = continue_stream(generator_for(self.seed, PILOT))
             plan = make_plan(self.params, self.after, self.chains, work, stream)
             group = plan.group(len(outcomes))
-            worthwhile = group >= 4 and plan.wait >= plan.settle
-            shared = group >= 2 if method == "fast" else worthwhile
+            rare = group >= 4 and plan.wait >= plan.settle
             if method == "auto":
-                self._refuse_if_endless(plan, len(outcomes), group if shared else 1)
-            if shared:
+                self._refuse_if_endless(plan, len(outcomes), group if rare else 1)
+            mixes = plan.steady and plan.settle < BURN_IN
+            if rare or (method == "fast" and mixes):
                 self.engine = "fast"
-                return self._fast(plan, outcomes)
-        self._tasks(self._direct, outcomes, min(1 + len(outcomes) // 256, 64))
+                if rare and (not mixes or plan.wait * group > BURN_IN):
+                    return self._fast(plan, outcomes)
+                # The wait is too short or too bursty to be worth sharing, but the burn-in is not.
+                task = partial(self._direct, BURN_IN - plan.settle)
+                return self._tasks(task, outcomes, min(1 + len(outcomes) // 16, 256))
+        self._tasks(partial(self._direct, 0), outcomes, min(1 + len(outcomes) // 256, 64))
 
     def _refuse_if_endless(self, plan: Plan, replicates: int, group: int) -> None:
         path = plan.wait * (plan.lap(group) if group > 1 else 1)
@@ -99,10 +105,12 @@ class Batch:
     def _reference(self, outcomes: Any, snapshots: Any, generator: Any, cancelled: Any) -> None:
         reference.replicate(self.before, self.after, self.job, generator, outcomes[0], cancelled)
 
-    def _direct(self, outcomes: Any, snapshots: Any, generator: Any, cancelled: Any) -> None:
-        work, population = new_work(self.chains, cancelled), new_population(self.chains)
-        stream = continue_stream(generator)
-        direct(self.chains, work, stream, population, self.job, outcomes, snapshots)
+    def _direct(
+        self, shared: int, outcomes: Any, snapshots: Any, generator: Any, cancelled: Any
+    ) -> None:
+        work, stream = new_work(self.chains, cancelled), continue_stream(generator)
+        populations = new_population(self.chains), new_population(self.chains)
+        direct(self.chains, work, stream, *populations, self.job, shared, outcomes, snapshots)
 
     def _fast(self, plan: Plan, outcomes: NDArray[Any]) -> None:
         job = self.job._replace(quiet=plan.settle)

@@ -25,7 +25,7 @@ class Chains(NamedTuple):
     birth: NDArray[np.float64]  # fitness, times the chance of the AB birth that NO_BIRTH leaves out
     target: NDArray[np.uint32]
     chance: NDArray[np.float64]
-    rest: NDArray[np.float64]  # total chance of the rarer targets
+    rest: NDArray[np.float64]  # total chance of this target and the rarer ones, ending in 0
     kind: NDArray[np.uint8]  # by class: OTHER or AB, shifted for an invader
     classes: int  # load classes
 
@@ -45,7 +45,7 @@ def pack(populations: Sequence[tuple[Stage, Stage]]) -> Chains:
     ]
     shape = (len(blocks[0]), size * len(blocks))
     width = max(rule[3].shape[1] for block in blocks for rule in block)
-    weight, birth, rest = np.zeros(shape), np.zeros(shape), np.zeros((*shape, width))
+    weight, birth, rest = np.zeros(shape), np.zeros(shape), np.zeros((*shape, width + 1))
     target, chance = np.zeros((*shape, width), np.uint32), np.zeros((*shape, width))
     for index, block in enumerate(blocks):
         rows = slice(index * size, (index + 1) * size)
@@ -54,7 +54,7 @@ def pack(populations: Sequence[tuple[Stage, Stage]]) -> Chains:
             target[chain, rows, : targets.shape[1]] = targets + index * size
             chance[chain, rows, : targets.shape[1]] = chances
     # Summed from the rare end: a subtraction from 1 would lose the rarest classes.
-    rest[..., :-1] = np.cumsum(chance[..., :0:-1], axis=-1)[..., ::-1]
+    rest[..., :-1] = np.cumsum(chance[..., ::-1], axis=-1)[..., ::-1]
     kind = np.concatenate([np.where(double, AB, OTHER) << 2 * i for i in range(len(blocks))])
     return Chains(weight, birth, target, chance, rest, kind.astype(np.uint8), classes)
 

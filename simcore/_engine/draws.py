@@ -6,6 +6,7 @@ continued inline.
 
 import math
 from functools import cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +16,13 @@ from simcore._engine.jit import inlined, kernel
 
 U64 = np.uint64
 
-# A Poisson mean is cut into three digits, each with its own alias tables, and a remainder below
-# 1/64. Sums of independent Poisson counts are Poisson, so nothing is approximated.
-LEVELS = ((256, 1 / 64, 32), (64, 4.0, 512), (64, 256.0, 4096))  # tables, step, outcomes
-MIDDLE, LARGE = 256 * 32, 256 * 32 + 64 * 512  # where the second and third levels start
-TABLE_LIMIT = 64 * 256.0
+# A Poisson mean is cut into four digits, each with its own alias tables, and a remainder below
+# 1/64. Sums of independent Poisson counts are Poisson, so nothing is approximated. Every table
+# reaches at least 11 standard deviations past its mean, or to a probability below 1e-18.
+LEVELS = ((256, 1 / 64, 32), (64, 4.0, 512), (64, 256.0, 4096), (32, 16384.0, 16384))
+SECOND, THIRD, FOURTH, _ = accumulate(digits * outcomes for digits, _, outcomes in LEVELS)
+TABLE_LIMIT = 32 * 16384.0
+ALIAS_BITS = 14
 
 
 class Stream(NamedTuple):
@@ -77,20 +80,24 @@ def poisson(stream: Stream, mean: float) -> int:
     units = int(mean * 64)
     count = _alias(stream, (units & 255) * 32, 31)
     if units >= 1 << 8:
-        count += _alias(stream, MIDDLE + (units >> 8 & 63) * 512, 511)
+        count += _alias(stream, SECOND + (units >> 8 & 63) * 512, 511)
         if units >= 1 << 14:
-            digit = units >> 14
-            count += _alias(stream, LARGE + digit * 4096, 4095) + max(digit * 256 - 2048, 0)
+            digit = units >> 14 & 63
+            count += _alias(stream, THIRD + digit * 4096, 4095) + max(digit * 256 - 2048, 0)
+            if units >= 1 << 20:
+                digit = units >> 20
+                count += _alias(stream, FOURTH + digit * 16384, 16383) + digit * 16384 - 8192
     return count + rare_events(stream, mean - units / 64)
 
 
 @inlined
 def _alias(stream: Stream, start: int, mask: int) -> Any:
-    """Walker's method. An entry holds a 52-bit threshold above a 12-bit alias."""
+    """Walker's method. An entry holds a threshold above the bits of its alias."""
     random = bits(stream)
     outcome = random & U64(mask)
     entry = stream.tables[U64(start) + outcome]
-    return np.int64(outcome if (random | U64(4095)) < entry else entry & U64(4095))
+    low = U64((1 << ALIAS_BITS) - 1)
+    return np.int64(outcome if (random | low) < entry else entry & low)
 
 
 @inlined
@@ -141,7 +148,8 @@ def _alias_tables() -> NDArray[np.uint64]:
         level = np.zeros((digits, outcomes), np.uint64)
         scratch = np.zeros(outcomes), np.zeros(outcomes, np.int64)
         for digit, table in enumerate(level):
-            _fill_table(table, digit * step, max(int(digit * step) - 2048, 0), *scratch)
+            first = max(int(digit * step) - outcomes // 2, 0)
+            _fill_table(table, digit * step, first, *scratch)
         tables.append(level.ravel())
     return np.concatenate(tables)
 
@@ -163,7 +171,7 @@ def _fill_table(table: Any, mean: float, first: int, mass: Any, stack: Any) -> N
             stack[heavy] = outcome
     while light > 0 and heavy < size:
         small, large = stack[light - 1], stack[heavy]
-        table[small] = U64(mass[small] * 2.0**52) << U64(12) | U64(large)
+        table[small] = U64(mass[small] * 2.0 ** (64 - ALIAS_BITS)) << U64(ALIAS_BITS) | U64(large)
         mass[large] -= 1 - mass[small]
         if mass[large] < 1:
             stack[light - 1] = large

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from simcore._engine.chains import AFTER, BEFORE, NO_BIRTH, Chains
 from simcore._engine.draws import continue_stream
-from simcore._engine.generation import Work, advance, clear, merge, new_population
+from simcore._engine.generation import Work, advance
 from simcore._engine.outcomes import Job
 from simcore._engine.path import Walkers, walk
 from simcore._engine.plan import Plan
+from simcore._engine.population import clear, merge, new_population
 from simcore._engine.replicate import NEVER, follow, found, observe
 from simcore._lifecycle import BURN_IN, DOUBLE
 
@@ -62,7 +63,7 @@ def run_group(
     else:
         stretch(BEFORE, window, before, math.inf)
         if path.counts[DOUBLE * chains.classes :].any():  # an AB family outlived the window
-            for row in waiting:
+            for row in waiting.tolist():
                 clear(walkers.alone)
                 merge(walkers.alone, path)
                 follow(chains, work, stream, walkers.alone, job, 0, outcomes, snapshots, row)

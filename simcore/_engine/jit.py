@@ -6,8 +6,12 @@ from typing import Any, TypeVar, cast
 from zlib import crc32
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Wraps a constant argument: Numba would compile the callee afresh for each bare one.
+typed: Callable[[int], int] = cast(Any, np.int64)
 
 # Numba notices edits to a function's own file, but not to the files that it calls into.
 _SOURCES = crc32(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))

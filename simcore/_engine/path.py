@@ -12,9 +12,10 @@ import numpy as np
 
 from simcore._engine.chains import AFTER, BEFORE, BIRTH, NO_BIRTH, Chains
 from simcore._engine.draws import Stream, uniform
-from simcore._engine.generation import Population, Work, advance, clear, merge
-from simcore._engine.jit import kernel
+from simcore._engine.generation import Work, advance
+from simcore._engine.jit import kernel, typed
 from simcore._engine.outcomes import Job
+from simcore._engine.population import Population, clear, merge
 from simcore._engine.replicate import NEVER, follow
 
 
@@ -29,7 +30,7 @@ def record(
     chains: Chains, work: Work, stream: Stream, path: Population, N: int, block: int, hazards: Any
 ) -> None:
     """Extend the path after the change, summing the hazard over each block of generations."""
-    chain, never = np.int64(AFTER + NO_BIRTH), np.int64(NEVER)
+    chain, never = typed(AFTER + NO_BIRTH), typed(NEVER)
     for index in range(len(hazards)):
         hazards[index] = advance(chains, work, stream, path, chain, N, block, never, math.inf)[1]
 
@@ -54,7 +55,7 @@ def walk(
     left_at[i] is that moment, in fractions of a generation. A threshold beyond `rows` is only
     timed. Returns the number of thresholds passed.
     """
-    path, chain, never = walkers.path, environment + NO_BIRTH, np.int64(NEVER)
+    path, chain, never = walkers.path, environment + NO_BIRTH, typed(NEVER)
     time, summed = 0, 0.0
     for index in range(len(thresholds)):
         budget = thresholds[index] - summed
@@ -94,7 +95,7 @@ def _give_birth(
             break
         births += 1
 
-    one, never = np.int64(1), np.int64(NEVER)
+    one, never = typed(1), typed(NEVER)
     for side, chain, size in (
         (walkers.alone, environment + NO_BIRTH, N - births),
         (walkers.newborn, environment + BIRTH, births),

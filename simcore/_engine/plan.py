@@ -10,8 +10,9 @@ import numpy as np
 
 from simcore._engine.chains import BEFORE, NO_BIRTH, Chains
 from simcore._engine.draws import Stream
-from simcore._engine.generation import Work, advance, new_population
+from simcore._engine.generation import Work, advance
 from simcore._engine.path import record
+from simcore._engine.population import new_population
 from simcore._engine.replicate import NEVER, found
 from simcore._lifecycle import BURN_IN, SINGLE, WILD, Stage
 from simcore._params import Params
@@ -28,7 +29,8 @@ LARGEST_GROUP = 10_000
 class Plan:
     wait: float  # rough mean, in generations
     settle: int  # generations in which the population forgets its state
-    noise: float  # variance of the hazard summed over one mean wait; inf if sharing is unsafe
+    steady: bool = False  # the ratchet is still, so the population does forget
+    noise: float = math.inf  # variance of the hazard summed over one mean wait
 
     def group(self, replicates: int) -> int:
         """Replicates to a path. Eight or more groups keep several workers busy."""
@@ -49,7 +51,7 @@ def make_plan(params: Params, after: Stage, chains: Chains, work: Work, stream: 
     N, s = int(params.N), params.s
     settle = math.ceil(min(10 / s, PILOT_LIMIT))
     if settle * PILOT_BLOCKS > PILOT_LIMIT:
-        return Plan(0, settle, math.inf)
+        return Plan(0, settle)
     path = new_population(chains)
     found(path, 0, N)
     advance(chains, work, stream, path, BEFORE + NO_BIRTH, N, BURN_IN, NEVER, math.inf)
@@ -59,27 +61,32 @@ def make_plan(params: Params, after: Stage, chains: Chains, work: Work, stream: 
         record(chains, work, stream, path, N, settle, summed)
         return summed.tolist()
 
+    def steady() -> bool:
+        return bool(path.counts[0] * s >= RATCHET_MARGIN)
+
     first = hazards(2)[1]
     if first > settle / 2:
-        return Plan(settle / first, settle, math.inf)
+        return Plan(settle / first, settle, steady())
 
     # The hazard comes in bursts, one for each family of single mutants. `memory` is the number
     # of generations over which its mean has a relative variance of 1.
     arrivals, mu_single = 2 * N * float(after.mu[WILD, 0]), float(after.mu[SINGLE, 0])
     memory = expected = 1 / max(s * arrivals, 1e-300)
+    rate = arrivals * mu_single / s
     seen: list[float] = []
     while True:
-        blocks = math.ceil(min(300 * memory, PILOT_LIMIT) / settle)
+        # Past 20 waits the bursts are too large to share a path, however well they are measured.
+        blocks = math.ceil(min(300 * memory, 20 / max(rate, 1e-300), PILOT_LIMIT) / settle)
         if seen and blocks <= len(seen):
             break
         seen += hazards(max(blocks - len(seen), PILOT_BLOCKS))
         mean = math.fsum(seen) / len(seen)
-        if mean == 0 or path.counts[0] * s < RATCHET_MARGIN:
-            rate = max(mean / settle, arrivals * mu_single / s)
-            return Plan(1 / rate if rate else math.inf, settle, math.inf)
+        if mean == 0 or not steady():
+            rate = max(mean / settle, rate)
+            return Plan(1 / rate if rate else math.inf, settle)
+        rate = mean / settle
         memory = settle * math.fsum((h / mean - 1) ** 2 for h in seen) / (len(seen) - 1)
 
-    rate = mean / settle
     if 300 * max(memory, expected) > PILOT_LIMIT:  # the pilot may have missed the large families
         memory, rate = max(memory, expected), max(rate, arrivals * mu_single / s)
-    return Plan(1 / rate, settle, max(memory, 0.1 / s) * rate)
+    return Plan(1 / rate, settle, True, max(memory, 0.1 / s) * rate)

@@ -3,13 +3,12 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from simcore._engine.chains import AFTER, ANY_AB, ANY_OTHER, BEFORE, SWEEP, Chains
 from simcore._engine.draws import Stream
-from simcore._engine.generation import Population, Work, add, advance, census, clear, merge
-from simcore._engine.jit import kernel
+from simcore._engine.generation import Work, advance
+from simcore._engine.jit import kernel, typed
 from simcore._engine.outcomes import FATE, Job
+from simcore._engine.population import Population, add, census, clear, merge
 from simcore._lifecycle import BURN_IN, DOUBLE
 
 # Rules for stopping, as truth tables over the bits of who is present.
@@ -24,14 +23,20 @@ def direct(
     chains: Chains,
     work: Work,
     stream: Stream,
+    start: Population,
     population: Population,
     job: Job,
+    shared: int,
     outcomes: Any,
     snapshots: Any,
 ) -> None:
+    """Run replicates that have the first `shared` generations of their burn-in in common."""
+    found(start, typed(0), job.N)
+    advance(chains, work, stream, start, typed(BEFORE), job.N, shared, typed(NEVER), math.inf)
     for row in range(len(outcomes)):
-        found(population, np.int64(0), job.N)
-        follow(chains, work, stream, population, job, np.int64(BURN_IN), outcomes, snapshots, row)
+        clear(population)
+        merge(population, start)
+        follow(chains, work, stream, population, job, BURN_IN - shared, outcomes, snapshots, row)
 
 
 @kernel
@@ -53,9 +58,8 @@ def follow(
     row: int,
 ) -> None:
     """Take a population from `burn_in` generations before the change to the replicate's end."""
-    # Typed values: Numba would compile `advance` afresh for each constant.
-    before, after, sweep = np.int64(BEFORE), np.int64(AFTER), np.int64(SWEEP)
-    never, appeared, decided = np.int64(NEVER), np.int64(APPEARED), np.int64(DECIDED)
+    before, after, sweep = typed(BEFORE), typed(AFTER), typed(SWEEP)
+    never, appeared, decided = typed(NEVER), typed(APPEARED), typed(DECIDED)
     N, out = job.N, outcomes[row]
 
     advance(chains, work, stream, population, before, N, burn_in, never, math.inf)
@@ -119,10 +123,10 @@ def competitions(
     job: Job,
     outcomes: Any,
 ) -> None:
-    before, after, sweep = np.int64(BEFORE), np.int64(AFTER), np.int64(SWEEP)
-    never, one = np.int64(NEVER), np.int64(1)
-    appeared = np.int64(APPEARED | ONE_STRATEGY_LEFT)
-    decided = np.int64(DECIDED | ONE_STRATEGY_LEFT)
+    before, after, sweep = typed(BEFORE), typed(AFTER), typed(SWEEP)
+    never, one = typed(NEVER), typed(1)
+    appeared = typed(APPEARED | ONE_STRATEGY_LEFT)
+    decided = typed(DECIDED | ONE_STRATEGY_LEFT)
     N, second = job.N, 3 * chains.classes
 
     for out in outcomes:

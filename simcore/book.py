@@ -1,0 +1,52 @@
+"""What the chapters share: stored results and the display of formulas and tables."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import sympy as sp
+from IPython.display import HTML, Math, display
+
+from simcore import read_results
+from simcore._checks import choice
+
+__all__ = ["published", "show", "stored", "table"]
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries a copy of the book's data; a checkout uses the original.
+_DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent / "book" / "data"
+
+
+def stored(name: str) -> pd.DataFrame:
+    """The result of the sweep book/data/<name>.toml, a row a point."""
+    choice("name", name, sorted(path.stem for path in _DATA.glob("*.toml")))
+    return read_results(_DATA / f"{name}.csv")
+
+
+def published(figure: str | None = None) -> pd.DataFrame:
+    """Markers read off the plots of Ram & Hadany (2014): one figure's, or all."""
+    points = pd.read_csv(_DATA / "published_points.csv", dtype={"figure": str})
+    if figure is None:
+        return points
+    return points[points.figure == choice("figure", figure, list(points.figure.unique()))]
+
+
+def show(name: str, expression: Any, relation: str = "=") -> None:
+    """Display `name = expression`. The name is LaTeX."""
+    display(Math(f"{name} {relation} {sp.latex(expression, ln_notation=True)}"))
+
+
+def table(frame: pd.DataFrame, digits: int = 3) -> None:
+    """Display a table with only its meaningful digits, so that it is the same on every machine."""
+
+    def cell(value: Any) -> str:
+        if not isinstance(value, float):
+            return str(value)
+        rounded = float(f"{value:.{digits}g}")
+        if 100 <= abs(rounded) < 1e7 and rounded.is_integer():
+            return f"{rounded:,.0f}"
+        return "" if pd.isna(value) else f"{value:.{digits}g}"
+
+    labelled = not isinstance(frame.index, pd.RangeIndex)
+    text = frame.astype(object).map(cell)
+    display(HTML(text.to_html(index=labelled, border=0, justify="left")))

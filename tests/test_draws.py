@@ -1,0 +1,54 @@
+import mpmath
+import numba
+import numpy as np
+import pytest
+from scipy import stats
+
+from simcore._engine import draws
+from simcore._engine.threads import generator_for
+from tests.pvalues import assert_plausible, counts_follow
+
+
+@numba.njit
+def poisson_sample(stream, mean, size):
+    return np.array([draws.poisson(stream, mean) for _ in range(size)])
+
+
+def test_inline_generator_continues_numpys_stream():
+    twin = generator_for(1)
+    twin.standard_exponential()
+    stream = draws.continue_stream(generator_for(1))
+    assert [draws.bits(stream) for _ in range(50)] == twin.bit_generator.random_raw(50).tolist()
+
+
+@pytest.mark.parametrize(
+    "mean", [0.004, 0.9, 3.999, 4, 77.7, 255.99, 256, 7936.3, 16384, 524287.9, 524288, 3e9]
+)
+def test_poisson_draws(mean):
+    sample = poisson_sample(draws.continue_stream(generator_for(2)), float(mean), 2_000_000)
+    edges = np.unique(stats.poisson.ppf(stats.norm.cdf(np.linspace(-4, 4, 200)), mean))
+    counts = np.bincount(np.searchsorted(edges, sample), minlength=len(edges) + 1)
+    chances = np.diff([0, *stats.poisson.cdf(edges, mean), 1])
+    assert_plausible({"chi-square": counts_follow(counts, chances)})
+
+
+def test_alias_tables_hold_the_poisson_probabilities():
+    tables, start = draws.continue_stream(generator_for(3)).tables, 0
+    for digits, step, size in draws.LEVELS:
+        for digit in range(digits):
+            entries, start = tables[start : start + size], start + size
+            keep = (entries >> np.uint64(draws.ALIAS_BITS)) / 2.0 ** (64 - draws.ALIAS_BITS)
+            alias = (entries & np.uint64(2**draws.ALIAS_BITS - 1)).astype(int)
+            chances = (keep + np.bincount(alias, 1 - keep, size)) / size
+            outcomes = max(int(digit * step) - size // 2, 0) + np.arange(size)
+            exact = stats.poisson.pmf(outcomes, digit * step)
+            np.testing.assert_allclose(chances, exact, rtol=1e-8, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("count", "mean"), [(0, 0.3), (63, 70), (64, 70), (10**10, 1e10 + 3e5), (10**15, 1e15 - 2e7)]
+)
+def test_log_probability_keeps_its_digits(count, mean):
+    with mpmath.workdps(50):
+        exact = count * mpmath.log(mean) - mean - mpmath.loggamma(count + 1)
+    assert draws.log_poisson(count, float(mean)) == pytest.approx(float(exact), abs=1e-7)
