@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 
 PARAMS = {
     "N": "N, population size",
-    "U": "U, deleterious mutation rate",
+    "U": "U, mutation rate",
     "s": "s, cost of a mutation",
     "H": "H, advantage of AB",
     "beta": "β, μ as a fraction of U",
 }
 SETTINGS = {
     "tau": "τ, fold increase",
-    "tau_cm": "Mixed: increase in everyone",
+    "tau_cm": "Mixed: τ in everyone",
     "k": "Continuous: steepness k",
     "replicates": "replicates",
     "seed": "seed",

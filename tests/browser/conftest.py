@@ -1,0 +1,56 @@
+"""Chromium, and the book built from its stored outputs."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+NO_BROWSER = (
+    "no Chromium found: run `.venv/bin/playwright install chromium`, install your system's "
+    "chromium package, or set CHROMIUM to a browser's path"
+)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    with sync_playwright() as playwright:
+        names = [playwright.chromium.executable_path, "chromium", "chromium-browser"]
+    names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else names
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        if os.environ.get("CI", "").lower() in ("true", "1"):
+            pytest.fail(NO_BROWSER, pytrace=False)
+        pytest.skip(NO_BROWSER)
+    return path
+
+
+@pytest.fixture(scope="module")  # Playwright's event loop must be gone before nbval starts its own
+def browser(chromium):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport={"width": 1400, "height": 1400}) as context:
+        yield context.new_page()
+
+
+@pytest.fixture(scope="session")
+def site(chromium, tmp_path_factory):
+    """Used by one module only, so that parallel runs build it once."""
+    folder = tmp_path_factory.mktemp("site")
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    config["execute"]["execute_notebooks"] = "off"
+    (folder / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    options = ["--path-output", folder, "--config", folder / "_config.yml"]
+    build = subprocess.run([*command, ROOT, *options], capture_output=True, text=True)
+    assert build.returncode == 0, build.stdout + build.stderr
+    return folder / "_build" / "html"

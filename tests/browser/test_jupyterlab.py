@@ -1,0 +1,109 @@
+"""The widgets, in a real JupyterLab on the loopback address."""
+
+import json
+import os
+import re
+import secrets
+import subprocess
+import sys
+import time
+
+import nbformat
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.conftest import ROOT
+
+PATIENCE = 300_000  # milliseconds: the first run compiles the simulator
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    home, token = tmp_path_factory.mktemp("jupyter"), secrets.token_hex()
+    folders = ["JUPYTER_CONFIG", "JUPYTER_RUNTIME", "JUPYTER_DATA"]
+    folders += ["JUPYTERLAB_SETTINGS", "JUPYTERLAB_WORKSPACES"]
+    environment = os.environ | {f"{name}_DIR": str(home / name) for name in folders}
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--port=0",
+        "--expose-app-in-browser",
+    ]
+    options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    with (home / "log").open("w") as log:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "jupyterlab", *options],
+            cwd=home,
+            env=environment | {"JUPYTER_TOKEN": token},
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        for _ in range(PATIENCE // 200):
+            if process.poll() is not None or "is running at" in (home / "log").read_text():
+                break
+            time.sleep(0.2)
+        files = list(home.glob("JUPYTER_RUNTIME/jpserver-*.json"))
+        assert files, (home / "log").read_text()
+        yield home, json.loads(files[0].read_text())["url"], token
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def run_in_jupyterlab(page, server, name, cells):
+    home, url, token = server
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    cells = [nbformat.v4.new_code_cell(source) for source in cells]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), home / f"{name}.ipynb")
+    page.set_default_timeout(PATIENCE)
+    page.goto(f"{url}lab/workspaces/{name}/tree/{name}.ipynb?token={token}")
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
+    )
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    assert page.locator("[data-mime-type$=stderr]").all_inner_texts() == []
+
+
+def test_an_explorer_follows_the_keyboard(page, server):
+    manual = (ROOT / "book/reference/explorers.md").read_text(encoding="utf-8")
+    run_in_jupyterlab(page, server, "explorer", re.findall("```python\n(.*?)```", manual, re.S)[:1])
+    root = page.locator(".jupyter-widgets.simcore-explorer")
+    readout, curve = root.locator(".readouts b"), root.locator(".plot .curve").first
+    expect(readout).to_have_text(f"{2 * 0.1 / 1.1:.3f}", timeout=PATIENCE)
+    before = curve.get_attribute("d")
+    root.get_by_role("slider").press("End")
+    expect(readout).to_have_text(f"{2 * 0.5 / 1.5:.3f}", timeout=PATIENCE)
+    assert curve.get_attribute("d") != before
+
+
+def test_the_lab_refuses_stops_runs_and_saves(page, server):
+    chapter = nbformat.read(ROOT / "book/16-lab.ipynb", as_version=4)
+    first = next(cell.source for cell in chapter.cells if cell.cell_type == "code")
+    run_in_jupyterlab(page, server, "lab", [first])
+    lab = page.locator(".simcore-lab")
+
+    def press(button, answer):
+        lab.get_by_role("button", name=button).click()
+        expect(lab).to_contain_text(answer, timeout=PATIENCE)
+
+    size = lab.get_by_label("N, population size")
+    size.fill("0")
+    press("Run", "N must be a whole number")
+    size.fill("100")  # AB would take hours to appear
+    press("Run", "Starting")
+    press("Stop", "Stopped early")
+
+    size.fill("1e8")
+    lab.get_by_label("replicates").fill("50")
+    lab.get_by_label("CM", exact=True).uncheck()
+    press("Run", "Finished with 50 replicates")
+    expect(lab.locator("img")).to_be_visible()
+    expect(lab.locator("table")).to_contain_text("adaptation_rate")
+    press("Save the table", "Saved")
+    press("Save the table", "already exists")
+    table = pd.read_csv(server[0] / "lab.csv")
+    assert table.groupby(["strategy", "N"]).size().to_dict() == {("SIM(10)", 10**8): 50}

@@ -1,0 +1,215 @@
+"""The built book, opened from disk."""
+
+import json
+import re
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from tests.browser.compare import MOVE, assert_same
+from tests.browser.conftest import ROOT
+
+DESKTOP, PHONE = {"width": 1400, "height": 1000}, {"width": 360, "height": 740}
+SURVEY = r"""async () => {
+    const all = (selector) => [...document.querySelectorAll(selector)];
+    await window.MathJax?.startup?.promise;
+    all("details").forEach((details) => (details.open = true));
+    const prose = document.querySelector("article")?.cloneNode(true);
+    prose?.querySelectorAll("pre, code, script, style, mjx-container").forEach((e) => e.remove());
+    const rawTeX = prose?.textContent.match(/\$\S+\$|\\[a-z]+\{/g);
+    return {
+        formulas: all("mjx-container").length,
+        maths: [
+            ...all("mjx-merror, mjx-mtext[style*='red'], [mathcolor=red]"),
+            ...all(".math").filter((e) => !e.querySelector("mjx-container")),
+        ].map((e) => e.textContent).concat(rawTeX ?? []),
+        ids: all("[id], a[name]").map((e) => e.id || e.name),
+        links: all("a[href]").map((a) => a.href),
+        images: all("img").map((e) => [e.getAttribute("src"), e.alt, e.naturalWidth]),
+    };
+}"""
+# The theme clips some of what is too wide, so the page's own width does not tell.
+TOO_WIDE = """() => {
+    const edge = document.documentElement.clientWidth + 1;
+    const scrolls = (e) => e.tagName != "ARTICLE" &&
+        (/auto|scroll/.test(getComputedStyle(e).overflowX) || scrolls(e.parentElement));
+    const wide = [...document.querySelectorAll("article :not(svg *, mjx-container *)")].filter(
+        (e) => e.getBoundingClientRect().right > edge && !scrolls(e.parentElement));
+    if (document.documentElement.scrollWidth > edge) wide.push(document.documentElement);
+    return wide.slice(0, 3)
+        .map((e) => `${e.tagName} in "${e.parentNode.textContent?.slice(0, 80)}"`);
+}"""
+REPORT = """
+import json, sys
+sys.path.insert(0, {root!r})
+from simcore.explore import Explorer
+from tests.browser.compare import expected
+print(json.dumps([expected(e) for e in Out.values() if isinstance(e, Explorer)]))
+"""
+
+
+@pytest.fixture(scope="module")
+def pages(browser, site):
+    """What one visit to each page finds."""
+    files = [f for f in site.rglob("*.html") if not f.relative_to(site).parts[0].startswith("_")]
+    return {file: visit(browser, file) for file in sorted(files)}
+
+
+def visit(browser, file):
+    found = {"requests": [], "errors": []}
+    with browser.new_context(viewport=DESKTOP, offline=True) as context:
+        page = context.new_page()
+        page.on("request", lambda request: found["requests"].append(request.url))
+        page.on("requestfailed", lambda request: found["errors"].append(request.url))
+        page.on("pageerror", lambda error: found["errors"].append(error.message))
+        page.goto(file.as_uri(), wait_until="commit")
+        # The root page only redirects to the first chapter.
+        if 'http-equiv="Refresh"' in file.read_text(encoding="utf-8"):
+            page.wait_for_url(lambda url: url != file.as_uri())
+        page.wait_for_load_state()
+        found |= page.evaluate(SURVEY)
+        page.set_viewport_size(PHONE)
+        return found | {"wide": page.evaluate(TOO_WIDE)}
+
+
+def assert_none(pages, faults):
+    found = [f"{file.name}: {fault}" for file, page in pages.items() for fault in faults(page)]
+    assert not found, "\n".join(found)
+
+
+def test_maths_renders(pages):
+    assert any(page["formulas"] for page in pages.values())
+    assert_none(pages, lambda page: page["maths"])
+
+
+def test_no_request_leaves_the_site(pages, site):
+    local = (site.as_uri(), "data:", "blob:")
+    assert_none(pages, lambda page: (u for u in page["requests"] if not u.startswith(local)))
+
+
+def test_no_script_or_file_fails(pages):
+    # The theme declares THEBE_JS_URL twice, to no ill effect.
+    assert_none(pages, lambda page: (e for e in page["errors"] if "THEBE_JS_URL" not in e))
+
+
+def test_internal_links_and_anchors_lead_somewhere(pages):
+    def broken(link):
+        url = urlsplit(link)
+        if url.scheme != "file":
+            return False
+        file = Path(url2pathname(url.path))
+        if url.fragment and file in pages:
+            return unquote(url.fragment) not in pages[file]["ids"]
+        return not file.is_file()
+
+    assert_none(pages, lambda page: filter(broken, page["links"]))
+
+
+def test_pages_fit_a_phone(pages):
+    assert_none(pages, lambda page: page["wide"])
+
+
+def test_images_load_and_have_alt_text(pages):
+    def poor(page):  # given no alt text, Sphinx puts the file's name there
+        return [
+            source
+            for source, alt, width in page["images"]
+            if not (width and alt.strip()) or alt.endswith(Path(source).name)
+        ]
+
+    assert any(page["images"] for page in pages.values())
+    assert_none(pages, poor)
+
+
+def chapters(site):
+    marker = 'class="simcore-explorer'
+    files = [f for f in site.glob("book/*.html") if marker in f.read_text(encoding="utf-8")]
+    assert files, "the site has no explorer"
+    return sorted(files)
+
+
+def explorers(page, site):
+    for file in chapters(site):
+        page.goto(file.as_uri())
+        yield from page.locator(".simcore-explorer").all()
+
+
+def test_every_slider_moves_its_drawing_from_the_keyboard(page, site):
+    counts = []
+    for root in explorers(page, site):
+        sliders = root.get_by_role("slider", name=re.compile(r"\S, \S")).all()
+        assert len(sliders) == root.locator("input[type=range]").count()
+        counts.append(len(sliders))
+        sliders[0].focus()
+        for slider in sliders:
+            start, seen = slider.input_value(), []
+            for key in ("Home", "ArrowRight", "End"):
+                page.keyboard.press(key)
+                drawing = root.locator(".area").inner_html()
+                seen.append((slider.get_attribute("aria-valuetext"), drawing))
+            values, drawings = zip(*seen, strict=True)
+            assert len(set(values)) == 3 and len(set(drawings)) > 1, (page.url, values)
+            slider.fill(start)
+            page.keyboard.press("Tab")
+    assert len(counts) >= 5 and sum(counts) >= 12
+
+
+def test_no_corner_of_the_sliders_draws_nan_or_nothing(page, site):
+    for root in explorers(page, site):
+        ends = [(0, int(slider.get_attribute("max"))) for slider in root.locator("input").all()]
+        for corner in product(*ends):
+            _, drawing, texts = root.evaluate(MOVE, corner)
+            assert not re.search("NaN|Infinity|undefined", drawing + str(texts)), (page.url, corner)
+            assert re.search(r'class="curve"[^>]* d="M[^"]*L', drawing), (page.url, corner)
+
+
+def lambdified(chapter):
+    """Run a chapter as far as its last explorer, and ask its explorers for their numbers."""
+    notebook = nbformat.read(ROOT / "book" / f"{chapter.stem}.ipynb", as_version=4)
+    while "simcore-explorer" not in str(notebook.cells[-1].get("outputs")):
+        notebook.cells.pop()
+    report = nbformat.v4.new_code_cell(REPORT.format(root=str(ROOT)))
+    notebook.cells.append(report)
+    client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": ROOT / "book"}})
+    with ThreadPoolExecutor(1) as pool:  # Playwright holds this thread's event loop
+        pool.submit(client.execute).result()
+    return json.loads("".join(output.text for output in report.outputs))
+
+
+def test_the_browsers_numbers_equal_the_chapters(page, site):
+    for chapter in chapters(site):
+        page.goto(chapter.as_uri())
+        roots = page.locator(".simcore-explorer").all()
+        for root, cases in zip(roots, lambdified(chapter), strict=True):
+            assert_same(root, cases)
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_explorers_stand_out_from_their_background(page, site, theme):
+    lightness = """(root) => {
+        const pen = new OffscreenCanvas(1, 1).getContext("2d");
+        const light = (colour) => {
+            pen.fillStyle = colour;
+            pen.fillRect(0, 0, 1, 1);
+            const [r, g, b] = pen.getImageData(0, 0, 1, 1).data;
+            return (0.21 * r + 0.72 * g + 0.07 * b) / 255;
+        };
+        let behind = root;
+        while (getComputedStyle(behind).backgroundColor == "rgba(0, 0, 0, 0)")
+            behind = behind.parentElement;
+        const inks = [...root.querySelectorAll(".curve, .marker, text")]
+            .map((e) => getComputedStyle(e));
+        const colours = inks.map((style) => (style.fill == "none" ? style.stroke : style.fill));
+        return [getComputedStyle(behind).backgroundColor, ...colours].map(light);
+    }"""
+    page.emulate_media(color_scheme=theme)
+    for root in explorers(page, site):
+        background, *inks = root.evaluate(lightness)
+        assert (background < 0.5) == (theme == "dark")
+        assert min(abs(ink - background) for ink in inks) > 0.3, page.url
