@@ -100,6 +100,7 @@ def test_a_file_saved_by_a_spreadsheet_is_extended_in_the_plain_format(out, clea
         ({}, lambda text: bytes(range(256)), "not a result"),
         ({}, lambda text: text + b"my note", "line 14 .* not a row of the sweep"),
         ({}, lambda text: text.replace(b"checksum", b"checksum,notes"), "column 'notes'"),
+        ({}, lambda text: text.replace(b"checksum", b"checksum,,")[:-1] + b",note", "Unnamed"),
         ({}, lambda text: text.replace(b"True", b"False"), "values differ"),
     ],
 )

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 from zlib import crc32
 
+import numpy as np
 import pandas as pd
 
 TEXT, WHOLE, SEED, NUMBER, FLAG = "text", "a whole number", "a seed", "a number", "True or False"
@@ -58,7 +59,7 @@ SUMMARY_COLUMNS = {
     **_PROVENANCE,
 }
 CHECKSUM = "checksum"  # the last column of the file, and not part of the table
-CHUNK = 20_000  # rows converted at a time
+CHUNK = 10_000  # rows converted at a time
 
 # A spreadsheet would run a cell that starts with one of these as a formula.
 _ESCAPED = ("=", "+", "-", "@", "'")
@@ -77,29 +78,26 @@ def checksum(line: str) -> str:
     return f"c{crc32(line.encode()):08x}"
 
 
-def lines(values: Mapping[str, Sequence[Any]], summary: bool) -> Iterator[str]:
-    """The rows without their checksums. Equal values always give equal text."""
-    rows = len(values["point"])
-    cells = []
-    for name, kind in columns_of(summary).items():
-        column = values.get(name, [None] * rows)
-        written = {value: _write_cell(value, kind) for value in set(column)}
-        cells.append(map(written.__getitem__, column))
-    return map(",".join, zip(*cells, strict=True))
-
-
 def to_csv(table: pd.DataFrame, summary: bool) -> Iterator[str]:
+    """The rows with their checksums, a chunk at a time. Equal values always give equal text."""
     for start in range(0, len(table), CHUNK):
-        values = table.iloc[start : start + CHUNK].to_dict("list")
-        yield checked({str(name): column for name, column in values.items()}, summary)
+        chunk = table.iloc[start : start + CHUNK]
+        cells = [
+            _write_column(chunk[name], kind) if name in chunk else [""] * len(chunk)
+            for name, kind in columns_of(summary).items()
+        ]
+        lines = map(",".join, zip(*cells, strict=True))
+        yield "".join(f"{line},{checksum(line)}\n" for line in lines)
 
 
-def checked(values: Mapping[str, Sequence[Any]], summary: bool) -> str:
-    return "".join(f"{line},{checksum(line)}\n" for line in lines(values, summary))
+def _write_column(column: "pd.Series[Any]", kind: str) -> list[str]:
+    codes, distinct = column.factorize()  # a missing value has the code -1
+    texts = [write_cell(value, kind) for value in distinct.tolist()]
+    return np.array([*texts, ""], dtype=object)[codes].tolist()
 
 
-def _write_cell(value: Any, kind: str) -> str:
-    if value is None or value is pd.NA or value != value:
+def write_cell(value: Any, kind: str) -> str:
+    if value is None:
         return ""
     if kind == NUMBER:
         return repr(float(value)).removesuffix(".0")
@@ -124,6 +122,8 @@ def read_cell(cell: str, kind: str) -> Any:
         if text.lower() not in _FLAGS:
             raise ValueError(text)
         return _FLAGS[text.lower()]
+    if kind != NUMBER and text.isdecimal() and len(text) < 19:
+        return int(text)
     # A wrong guess between a decimal comma and a thousands separator fails the checksum.
     if kind != NUMBER and re.fullmatch(r"[1-9]\d{0,2}([\s.,']\d{3})+", text):
         text = re.sub(r"\D", "", text)

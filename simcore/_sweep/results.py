@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from simcore._sweep import columns
@@ -17,13 +18,20 @@ from simcore._sweep.columns import CHECKSUM, FLAG, NUMBER, SEED, TEXT, WHOLE
 from simcore._sweep.grid import FORMAT, located
 from simcore._sweep.text import PathLike, check_path, open_text
 
-DTYPES = {TEXT: object, WHOLE: "Int64", SEED: "Int64", NUMBER: float, FLAG: "boolean"}
+DTYPES: dict[str, Any] = {
+    TEXT: object,
+    WHOLE: "Int64",
+    SEED: "Int64",
+    NUMBER: float,
+    FLAG: "boolean",
+}
 # Columns that only some kinds of run have, each group known by its first.
 OPTIONAL = (
     ["appearance_time", "fixed", "sweep_time", "appearance_load", "mean_fitness"],
     ["adaptation_time", "attempts"],
     ["invader_frequency", "generations"],
 )
+UNNAMED = "Unnamed: "  # as pandas calls a column without a header
 Row = tuple[int, list[str]]  # its line number and its cells
 
 
@@ -98,7 +106,7 @@ def parse(text: Iterable[str]) -> Stored:
         _check_format(dict(zip(names, first[1], strict=False)).get("format", ""))
     if missing := [name for name in [*kinds, CHECKSUM] if name not in names]:
         raise ValueError(f"cut short, or columns were deleted: it lacks {', '.join(missing)}")
-    if twice := [name for name in names if name and names.count(name) > 1]:
+    if twice := [name for name in names if names.count(name) > 1]:
         raise ValueError(f"it has two columns named {twice[0]}")
     rows = _complete(itertools.chain([first] if first else [], rows), names, stored)
     while (chunk := list(itertools.islice(rows, columns.CHUNK))) or not parts:
@@ -131,6 +139,7 @@ def _header_and_rows(text: Iterable[str]) -> tuple[list[str], Iterator[Row]]:
         names = [known.get(cell.lower(), cell) for cell in cells]
         names = [CHECKSUM if name.lower() == CHECKSUM else name for name in names]
         if "point" in names and len(known.keys() & map(str.lower, names)) > 2:
+            names = [name or f"{UNNAMED}{at}" for at, name in enumerate(names)]
             return names, _rows(numbered, delimiter, line)
     raise ValueError("not a result of simcore's sweep, or cut short: it has no header row of one")
 
@@ -138,8 +147,10 @@ def _header_and_rows(text: Iterable[str]) -> tuple[list[str], Iterator[Row]]:
 def _rows(numbered: Iterator[tuple[int, str]], delimiter: str, header: str) -> Iterator[Row]:
     for number, line in numbered:
         line = line.rstrip("\0")  # what a power cut can leave at the end of a file
-        try:  # a line at a time, so that a stray quote cannot swallow the rest of the file
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        cells = line.rstrip("\n").split(delimiter)
+        try:
+            if '"' in line:  # a line at a time, so that a stray quote cannot swallow the rest
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
             raise ValueError(f"line {number} is not CSV: {error}") from None
         if "".join(cells).strip() and line != header:
@@ -167,25 +178,30 @@ def _complete(rows: Iterator[Row], names: list[str], stored: Stored) -> Iterator
 
 
 def _convert(chunk: list[Row], names: list[str], stored: Stored) -> pd.DataFrame:
+    """Most columns hold a few values many times, so each distinct cell is converted once."""
     kinds, numbers = columns.columns_of(stored.summary), [number for number, _ in chunk]
-    cells = dict.fromkeys(names, ()) | dict(zip(names, zip(*(row for _, row in chunk))))  # noqa: B905
-    added = [name for name in names if name not in kinds and name != CHECKSUM]
-    kinds = kinds | {name: TEXT for name in added if name or any(map(str.strip, cells[name]))}
-    values: dict[str, list[Any]] = {}
-    for name, kind in kinds.items():
-        read = {}
-        for cell in dict.fromkeys(cells[name]):
+    grid = np.array([row for _, row in chunk], dtype=object).reshape(-1, len(names))
+    cells = dict(zip(names, grid.T, strict=True))
+    blank = [n for n in names if n.startswith(UNNAMED) and not "".join(cells[n]).strip()]
+    extra = {name: TEXT for name in names if name not in [*kinds, CHECKSUM, *blank]}
+    table, rewritten = {}, []
+    for name, kind in (kinds | extra).items():
+        codes, distinct = pd.factorize(cells[name])
+        values = []
+        for code, cell in enumerate(distinct):
             try:
-                read[cell] = columns.read_cell(cell, kind)
-                if read[cell] is None and name in ("point", "seed", "replicates"):
+                values.append(columns.read_cell(cell, kind))
+                if values[-1] is None and name in ("point", "seed", "replicates"):
                     raise ValueError(cell)
             except ValueError:
-                line = numbers[cells[name].index(cell)]
+                line = numbers[np.argmax(codes == code)]
                 raise ValueError(f"line {line}: {name} must be {kind}, got {cell!r}") from None
-        values[name] = list(map(read.__getitem__, cells[name]))
-    written = zip(numbers, columns.lines(values, stored.summary), cells[CHECKSUM], strict=True)
-    changed = (n for n, line, cell in written if columns.checksum(line) != cell.strip().lower())
+        table[name] = pd.Series(values, dtype=DTYPES[kind]).take(codes).reset_index(drop=True)
+        if name in kinds:
+            texts = [columns.write_cell(value, kind) for value in values]
+            rewritten.append(np.array(texts, dtype=object)[codes].tolist())
+    checksums = map(columns.checksum, map(",".join, zip(*rewritten, strict=True)))
+    pairs = zip(numbers, checksums, cells[CHECKSUM], strict=True)
+    changed = (number for number, right, cell in pairs if right != cell.strip().lower())
     stored.changed = stored.changed or next(changed, None)
-    return pd.DataFrame(
-        {name: pd.Series(values[name], dtype=DTYPES[kind]) for name, kind in kinds.items()}  # type: ignore[call-overload]
-    )
+    return pd.DataFrame(table)

@@ -12,7 +12,7 @@ import pandas as pd
 from simcore._compete import compete
 from simcore._simulate import simulate
 from simcore._summarize import summarize
-from simcore._sweep.columns import checked, to_csv
+from simcore._sweep.columns import to_csv
 from simcore._sweep.grid import FORMAT, located
 from simcore._sweep.points import Point
 from simcore._version import __version__
@@ -31,9 +31,10 @@ def run_point(point: Point, sweep_seed: int, summary: bool, version: str, **opti
         shared.update(point.settings, point=point.name, format=FORMAT)
         shared.update(seed=seed, sweep_seed=sweep_seed)
         if summary:
-            row = {**shared, **estimates(runs, point.params.s)}
-            return checked({name: [value] for name, value in row.items()}, summary)
-    return "".join(to_csv(runs.assign(replicate=np.arange(len(runs)), **shared), summary))
+            rows = pd.DataFrame([shared | estimates(runs, point.params.s)])
+        else:
+            rows = runs.assign(replicate=np.arange(len(runs)), **shared)
+    return "".join(to_csv(rows, summary))
 
 
 @contextmanager
