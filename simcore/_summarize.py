@@ -14,6 +14,7 @@ from simcore._warnings import StandingVariationWarning
 
 Interval = tuple[float, float]
 TAIL = 0.025
+PRESENT_AT_CHANGE = 0.15  # share of replicates from which it deserves a warning
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def summarize(runs: pd.DataFrame) -> Summary:
     undecided = np.zeros(len(runs), dtype=bool)
     if "sweep_time" in runs:
         undecided = censored & (runs["sweep_time"].to_numpy(float, na_value=0) > 0)
-    repeated = "adaptation_time" in runs
+    repeated = _until_fixation(runs)
     attempts = _times(runs, "attempts") if repeated else ~censored | undecided
     appeared = attempts > 0
 
@@ -58,11 +59,16 @@ def summarize(runs: pd.DataFrame) -> Summary:
     )
 
 
+def _until_fixation(runs: pd.DataFrame) -> bool:
+    """A sweep that mixes both endings leaves the column empty in the other points."""
+    return "adaptation_time" in runs and bool(runs["adaptation_time"].notna().any())
+
+
 def _check_table(runs: pd.DataFrame) -> None:
     if not isinstance(runs, pd.DataFrame):
         raise TypeError(f"runs must be a DataFrame from simulate, got {type(runs).__name__}")
     needed = ["appearance_time", "fixed", "censored"]
-    needed += ["attempts"] if "adaptation_time" in runs else []
+    needed += ["attempts"] if _until_fixation(runs) else []
     if missing := [name for name in needed if name not in runs]:
         raise ValueError(f"runs must have a row a replicate, and lacks {', '.join(missing)}")
     if runs.empty:
@@ -126,7 +132,7 @@ def _over(numerator: float, denominator: float) -> float:
 
 
 def _warn_if_present_at_change(share: float) -> None:
-    if share > 0.15:
+    if share > PRESENT_AT_CHANGE:
         warnings.warn(
             f"AB was there at the change in {share:.0%} of the replicates, so 1/adaptation_rate "
             'is not the time to adapt; measure that with simulate(..., until="fixation")',

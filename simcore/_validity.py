@@ -10,8 +10,8 @@ from simcore._params import Params
 from simcore._warnings import ApproximationWarning, RatchetWarning, StandingVariationWarning
 
 TOLERANCE = 0.25  # relative error in the adaptation rate that deserves a warning
-RATCHET_MARGIN = 10  # s times the number of mutation-free individuals
-PRESENT_AT_CHANGE = 0.15
+RATCHET_MARGIN = 20  # s times the number of mutation-free individuals
+HEAD_START = 0.25  # AB born in the time that the population takes to notice the change
 BIRTHS_PER_FAMILY = 0.25
 DRIFT_MARGIN = 5  # N times the fixation probability
 
@@ -30,14 +30,16 @@ def warn_outside_branching_range(
             f"s={params.s:g}: Muller's ratchet turns, and the predicted balance does not hold",
         )
         return
-    # Under SIMe, AB is made more slowly before the change than after it.
-    slower = (before.mu[:2, 0].prod() / after.mu[:2, 0].prod()) if after.mu[SINGLE, 0] else 1
-    present = -np.expm1(-births * slower * _family_lifetime(2 * params.s))
-    if present > PRESENT_AT_CHANGE or births > PRESENT_AT_CHANGE:
+    # Before the change an AB costs about 2s, so 1/(2s) generations' births are standing. Under
+    # SIMe the single mutants take twice as long as that to build up to their new level.
+    lag = 1 / (
+        params.s * (2 - params.s) if np.array_equal(before.mu[WILD], after.mu[WILD]) else params.s
+    )
+    if births * lag > HEAD_START:
         _warn(
             StandingVariationWarning,
             f"{births:.2g} AB are born each generation, so AB is often there at the change or "
-            "straight after it: 1/rate is not the time to adapt",
+            "soon after it: 1/rate is not the time to adapt",
         )
     elif (clustering := _births_per_family(after)) > BIRTHS_PER_FAMILY:
         _warn(
@@ -60,11 +62,6 @@ def warn_if_far_from_branching(method: str, rate: float, branching_rate: float) 
             f"method {method!r} is outside its range: it gives an adaptation rate of {rate:.3g} "
             f"where method 'branching' gives {branching_rate:.3g}",
         )
-
-
-def _family_lifetime(cost: float) -> float:
-    """Roughly the mean number of generations that one deleterious mutant's family lasts."""
-    return float(1 + 2 * np.log1p(1 / (2 * cost)))
 
 
 def _births_per_family(stage: Stage) -> float:

@@ -1,5 +1,6 @@
 """What the chapters share: stored results and the display of formulas and tables."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -7,10 +8,12 @@ import pandas as pd
 import sympy as sp
 from IPython.display import HTML, Math, display
 
-from simcore import read_results
+import simcore
+from simcore import Params, read_results
 from simcore._checks import choice
+from simcore._strategies import Strategy
 
-__all__ = ["published", "show", "stored", "table"]
+__all__ = ["point_of", "published", "show", "show_series", "stored", "table"]
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries a copy of the book's data; a checkout uses the original.
@@ -23,6 +26,13 @@ def stored(name: str) -> pd.DataFrame:
     return read_results(_DATA / f"{name}.csv")
 
 
+def point_of(row: Any) -> tuple[Params, Strategy]:
+    """The parameters and strategy of a stored row, other than a competition's."""
+    kind = getattr(simcore, row.strategy)
+    strategy = kind(**{field.name: getattr(row, field.name) for field in fields(kind)})
+    return Params(N=row.N, U=row.U, s=row.s, H=row.H, beta=row.beta), strategy
+
+
 def published(figure: str | None = None) -> pd.DataFrame:
     """Markers read off the plots of Ram & Hadany (2014): one figure's, or all."""
     points = pd.read_csv(_DATA / "published_points.csv", dtype={"figure": str})
@@ -33,7 +43,17 @@ def published(figure: str | None = None) -> pd.DataFrame:
 
 def show(name: str, expression: Any, relation: str = "=") -> None:
     """Display `name = expression`. The name is LaTeX."""
-    display(Math(f"{name} {relation} {sp.latex(expression, ln_notation=True)}"))
+    tidied = sp.sympify(expression).replace(sp.exp, lambda power: sp.exp(sp.factor(power)))
+    display(Math(f"{name} {relation} {sp.latex(tidied, ln_notation=True)}"))
+
+
+def show_series(name: str, series: Any, small: Any) -> None:
+    """Display a first-order series in `small` as its leading term times (1 + correction)."""
+    leading = sp.factor(sp.expand(series).subs(small, 0))
+    correction = sp.factor(sp.cancel(series / leading - 1))
+    sign = "-" if correction.could_extract_minus_sign() else "+"
+    size = sp.latex(-correction if sign == "-" else correction)
+    display(Math(rf"{name} \approx {sp.latex(leading)} \left(1 {sign} {size}\right)"))
 
 
 def table(frame: pd.DataFrame, digits: int = 3) -> None:
@@ -43,7 +63,7 @@ def table(frame: pd.DataFrame, digits: int = 3) -> None:
         if not isinstance(value, float):
             return str(value)
         rounded = float(f"{value:.{digits}g}")
-        if 100 <= abs(rounded) < 1e7 and rounded.is_integer():
+        if 100 <= abs(rounded) < 1e8 and rounded.is_integer():
             return f"{rounded:,.0f}"
         return "" if pd.isna(value) else f"{value:.{digits}g}"
 

@@ -16,6 +16,7 @@ from simcore._engine.threads import check_workers
 from simcore._params import Params
 from simcore._progress import progress_bar
 from simcore._strategies import Strategy
+from simcore._summarize import PRESENT_AT_CHANGE
 from simcore._sweep.columns import columns_of, header, to_csv
 from simcore._sweep.grid import Grid, make_grid, read_grid
 from simcore._sweep.output import claim
@@ -212,7 +213,7 @@ def _warn(table: pd.DataFrame, grid: Grid) -> None:
         found.append(
             (
                 StandingVariationWarning,
-                (table["present_at_change"] > 0.15) & (table["until"] == "fate"),
+                (table["present_at_change"] > PRESENT_AT_CHANGE) & (table["until"] == "fate"),
                 "AB is often there at the change (column present_at_change), "
                 "so 1/adaptation_rate is not the time to adapt,",
             )
