@@ -1,0 +1,49 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The model
+    chapters:
+      - file: book/00-introduction
+      - file: book/01-model
+      - file: book/02-balance
+  - caption: Derivations
+    chapters:
+      - file: book/03-appearance
+      - file: book/04-fixation
+      - file: book/05-adaptation-rate
+      - file: book/06-environmental-stress
+  - caption: Simulation
+    chapters:
+      - file: book/07-wright-fisher
+      - file: book/08-strong-mutation
+      - file: book/09-trade-off
+      - file: book/10-continuous-responses
+      - file: book/11-competitions
+  - caption: Beyond the paper
+    chapters:
+      - file: book/12-sharper-theory
+      - file: book/13-time-to-adapt
+      - file: book/14-validity
+      - file: book/15-experiment
+      - file: book/16-lab
+      - file: book/17-claims
+  - caption: Teaching
+    chapters:
+      - file: book/assignments/index
+        sections:
+          - file: book/assignments/1-load
+          - file: book/assignments/2-crossing
+          - file: book/assignments/3-simulator
+          - file: book/assignments/4-strategy
+      - file: book/reference/teaching
+  - caption: Reference
+    chapters:
+      - file: book/reference/notation
+      - file: book/reference/api
+      - file: book/reference/command-line
+      - file: book/reference/sweeps
+      - file: book/reference/explorers
+      - file: book/reference/methods
+      - file: book/reference/benchmarks
+      - file: book/reference/validation
+      - file: book/reference/contributing
