@@ -1,0 +1,1 @@
+"""The long statistical checks of `make validate`."""
