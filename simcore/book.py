@@ -48,8 +48,8 @@ def show(name: str, expression: Any, relation: str = "=") -> None:
 
 
 def show_series(name: str, series: Any, small: Any) -> None:
-    """Display a first-order series in `small` as its leading term times (1 + correction)."""
-    leading = sp.factor(sp.expand(series).subs(small, 0))
+    """Display a series in `small` as its leading term times (1 + correction)."""
+    leading = sp.factor(sp.expand(series).as_leading_term(small))
     correction = sp.factor(sp.cancel(series / leading - 1))
     sign = "-" if correction.could_extract_minus_sign() else "+"
     size = sp.latex(-correction if sign == "-" else correction)

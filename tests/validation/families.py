@@ -15,7 +15,7 @@ def between(rng, low, high):
 
 
 def table_1_point(rng, shortest, longest, heaviest=3):
-    """A random point of Table 1 whose wait and load are affordable. Theory only screens the cost."""
+    """A random point of Table 1 that is affordable. Theory only screens the cost."""
     while True:
         ranges = {"N": (1e5, 1e10), "U": (4e-4, 3e-3), "s": (1e-3, 0.03), "H": (1, 10)}
         params = Params(**{name: between(rng, *ends) for name, ends in ranges.items()})
