@@ -53,7 +53,9 @@ def show_series(name: str, series: Any, small: Any) -> None:
     correction = sp.factor(sp.cancel(series / leading - 1))
     sign = "-" if correction.could_extract_minus_sign() else "+"
     size = sp.latex(-correction if sign == "-" else correction)
-    display(Math(rf"{name} \approx {sp.latex(leading)} \left(1 {sign} {size}\right)"))
+    factor = f"1 {sign} {size}"
+    product = factor if leading == 1 else rf"{sp.latex(leading)} \left({factor}\right)"
+    display(Math(rf"{name} \approx {product}"))
 
 
 def table(frame: pd.DataFrame, digits: int = 3) -> None:

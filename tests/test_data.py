@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import simcore
@@ -81,11 +82,13 @@ def test_agrees_with_the_published_marker(marker):
 
 @pytest.mark.parametrize("name", ["figure2", "figure3", "continuous"])
 def test_branching_is_within_3_percent_where_the_wait_is_long(name):
+    """A point that was simulated twice is judged on both runs together."""
+    runs = pd.concat([stored(name), stored("second_look")])
     for row in stored(name).query("appearance_time > 500").itertuples():
+        same = runs[[point_of(run) == point_of(row) for run in runs.itertuples()]]
+        rate = same.fixations.sum() / (same.appearance_time * same.replicates).sum()
         assert row.fixations > 6000
-        assert predict(*point_of(row)).adaptation_rate == pytest.approx(
-            row.adaptation_rate, rel=0.03
-        )
+        assert predict(*point_of(row)).adaptation_rate == pytest.approx(rate, rel=0.03)
 
 
 def test_the_long_competition_is_of_the_current_model():

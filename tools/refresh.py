@@ -1,5 +1,6 @@
 """Execute chapters and store their outputs: all of them, or the notebooks named."""
 
+import base64
 import sys
 import time
 from pathlib import Path
@@ -8,6 +9,7 @@ import nbformat
 from nbclient import NotebookClient
 
 BOOK = Path(__file__).resolve().parents[1] / "book"
+README_FIGURE = "fig-figure4"
 
 
 def refresh(path: Path) -> None:
@@ -22,6 +24,14 @@ def refresh(path: Path) -> None:
     ).execute()
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     nbformat.write(notebook, path)
+    save_readme_figure(notebook)
+
+
+def save_readme_figure(notebook: nbformat.NotebookNode) -> None:
+    for cell in notebook.cells:
+        if cell.metadata.get("mystnb", {}).get("figure", {}).get("name") == README_FIGURE:
+            image = base64.b64decode(cell.outputs[0].data["image/png"])
+            (BOOK / "_static" / "trade-off.png").write_bytes(image)
 
 
 if __name__ == "__main__":
