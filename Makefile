@@ -9,7 +9,7 @@ book: $(READY)  ## execute the chapters and build the site
 	@echo "Open $(CURDIR)/_build/html/index.html"
 
 test: $(READY)  ## the tests, and every chapter against its stored outputs
-	$(BIN)/python -m pytest -n 2 --dist loadscope --nbval tests book/*.ipynb
+	$(BIN)/python -m pytest -n 2 --dist loadscope --nbval tests book --ignore book/assignments
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -14,16 +14,19 @@ from simcore._lifecycle import BURN_IN, poisson_terms, stages
 
 TAUS = [1, 2, 5, 7, 10, 15, 20, 28, 35, 42, 50]
 FIGURE_2_GENERATIONS = 1.96e10
+ROUNDS = 7
 
 
-def best(work, clock=time.process_time, repeats=3):
-    """The shortest of a few timings, since other work on the machine only ever adds."""
-    times = []
-    for _ in range(repeats):
-        start = clock()
-        work()
-        times.append(clock() - start)
-    return min(times)
+def timed(work, clock=time.process_time):
+    start = clock()
+    work()
+    return clock() - start
+
+
+def compare(usual, ours):
+    """Our median time, and the median ratio. They take turns, since a machine's speed drifts."""
+    times = np.array([(usual(), ours()) for _ in range(ROUNDS)])
+    return np.median(times[:, 1]), np.median(times[:, 0] / times[:, 1])
 
 
 def baseline(generations=30_000):
@@ -40,17 +43,17 @@ def baseline(generations=30_000):
             frequencies = (counts * fitness) @ loci @ background
             counts = rng.multinomial(10**6, frequencies / frequencies.sum())
 
-    return best(work) / generations
+    return timed(work) / generations
 
 
 def direct(params, strategy, generations=3_000_000):
-    """Seconds a generation, of whole replicates through the public call."""
+    """A timer of the seconds a generation, for whole replicates through the public call."""
     options = {"seed": 1, "method": "direct", "workers": 1, "max_generations": 10**6}
     each = BURN_IN + simulate(params, strategy, 3, **options).appearance_time.mean()
     replicates = int(generations // each) + 1
     runs = simulate(params, strategy, replicates, **options)
     total = replicates * BURN_IN + runs.appearance_time.sum() + runs.sweep_time.sum()
-    return best(lambda: simulate(params, strategy, replicates, **options)) / total
+    return lambda: timed(lambda: simulate(params, strategy, replicates, **options)) / total
 
 
 def figure_2(workers):
@@ -59,17 +62,17 @@ def figure_2(workers):
 
 
 def speed_up(work):
-    one, two = (best(lambda n=n: work(n), time.perf_counter) for n in (1, 2))
-    return f"{one / two:.2f}x"
+    timers = (lambda n=n: timed(lambda: work(n), time.perf_counter) for n in (1, 2))
+    return f"{compare(*timers)[1]:.2f}x"
 
 
-def in_new_process(setup, timed, **environment):
-    """Seconds for `timed`, and the process's peak memory in MB."""
+def in_new_process(setup, work, **environment):
+    """Seconds for `work`, and the process's peak memory in MB."""
     script = f"""
 import resource, sys, time
 {setup}
 start = time.perf_counter()
-{timed}
+{work}
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 print(time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3))
 """
@@ -89,16 +92,18 @@ def rows():
     seconds, peak = in_new_process("from simcore import *", million)
     yield "a million replicates of CM(10), all cores", f"{seconds:.0f} s, peak {peak:.0f} MB"
 
-    usual = baseline()
+    usual = np.median([baseline() for _ in range(ROUNDS)])
     yield "baseline", f"{usual * 1e6:.1f} µs a generation"
     cases = {"NM": (Params(), NM()), "CM(10)": (Params(), CM(10))}
     cases["CM(10), 250 classes"] = (Params(classes=250), CM(10))
     cases |= {f"NM, N = 1e{power}": (Params(N=10**power), NM()) for power in (5, 7, 8, 9, 10)}
     for name, case in cases.items():
-        seconds = direct(*case)
-        yield f"`direct`, {name}", f"{seconds * 1e9:.0f} ns a generation, {usual / seconds:.0f}x"
-    seconds = best(lambda: figure_2(1))
-    yield "Figure 2 with `auto`", f"{seconds:.1f} s, {usual * FIGURE_2_GENERATIONS / seconds:,.0f}x"
+        seconds, ratio = compare(baseline, direct(*case))
+        yield f"`direct`, {name}", f"{seconds * 1e9:.0f} ns a generation, {ratio:.0f}x"
+    seconds, ratio = compare(
+        lambda: baseline() * FIGURE_2_GENERATIONS, lambda: timed(lambda: figure_2(1))
+    )
+    yield "Figure 2 with `auto`", f"{seconds:.1f} s, {round(ratio, -3):,.0f}x"
 
     yield "two workers, Figure 2", speed_up(figure_2)
     for method, replicates in (("direct", 600), ("fast", 30_000)):
