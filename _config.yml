@@ -18,6 +18,7 @@ sphinx:
   recursive_update: true
   config:
     html_static_path: [book/_static]
+    html_css_files: [book.css]
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_merge_streams: true

@@ -93,6 +93,12 @@ def test_no_request_leaves_the_site(pages, site):
     assert_none(pages, lambda page: (u for u in page["requests"] if not u.startswith(local)))
 
 
+def test_chapters_load_the_books_style(pages):
+    assert any(
+        url.split("?")[0].endswith("book.css") for p in pages.values() for url in p["requests"]
+    )
+
+
 def test_no_script_or_file_fails(pages):
     # The theme declares THEBE_JS_URL twice, to no ill effect.
     assert_none(pages, lambda page: (e for e in page["errors"] if "THEBE_JS_URL" not in e))
