@@ -47,10 +47,10 @@ def warn_outside_branching_range(
             f"the valley is shallow at s={params.s:g}: a family of single mutants that makes one "
             f"AB makes about {clustering:.2g} more, so the first takes longer than predicted",
         )
-    if 0 < params.N * theory.survival[0] < DRIFT_MARGIN:
+    if params.N * theory.survival[0] < DRIFT_MARGIN:
         _warn(
             ApproximationWarning,
-            f"AB is nearly neutral at N={params.N:g} and s*H={params.s * params.H:g}: "
+            f"AB has little or no advantage at N={params.N:g} and s*H={params.s * params.H:g}: "
             "drift fixes it more often than predicted",
         )
 

@@ -12,6 +12,7 @@ from simcore import (
     CM,
     NM,
     SIM,
+    ApproximationWarning,
     Continuous,
     Mixed,
     Params,
@@ -153,7 +154,8 @@ def test_without_an_advantage_nothing_fixes():
     summary = summarize(simulate(Params(H=0), CM(10), 200, seed=1))
     assert summary.adaptation_rate == 0 < summary.adaptation_rate_interval[1] < 1e-6
     for strategy in (NM(), CM(10), SIM(10), SIMe(10)):
-        assert predict(Params(H=0), strategy).adaptation_rate == 0
+        with pytest.warns(ApproximationWarning, match="no advantage"):
+            assert predict(Params(H=0), strategy).adaptation_rate == 0
 
 
 def test_the_heaviest_load_of_table_1_warns_of_the_ratchet():
