@@ -9,9 +9,17 @@ from scipy import stats
 
 import simcore
 from simcore import CM, NM, SIM, Continuous, Mixed, Params, SIMe, predict, simulate
+from simcore._engine.chains import AFTER, pack
+from simcore._engine.draws import continue_stream
+from simcore._engine.generation import new_work
+from simcore._engine.path import Walkers, _give_birth
+from simcore._engine.population import new_population
+from simcore._engine.replicate import found
+from simcore._engine.threads import generator_for
+from simcore._lifecycle import stages
 from tests import checks
 from tests.exact import ExactChain
-from tests.pvalues import Z, assert_plausible, mean_is, same_runs, standard_error
+from tests.pvalues import Z, assert_plausible, counts_follow, mean_is, same_runs, standard_error
 
 ORIGINAL = pd.read_csv(Path(__file__).parent / "data" / "original_code_runs.csv")
 
@@ -37,6 +45,23 @@ def test_ab_present_at_the_change_follows_the_exact_chain():
     result = {name: mean_is(runs[name], mean) for name, mean in chain.means.items()}
     result["present"] = mean_is(runs.appearance_time == 0, chain.wait_probabilities(1)[0])
     assert_plausible(result)
+
+
+def test_a_replicate_can_leave_the_path_with_several_births():
+    """The fast engine's births are binomial, given that there is at least one."""
+    N, each = 12, 0.1
+    chains = pack([stages(Params(N=N, U=0.01, beta=0.5), NM())])
+    work, stream = new_work(chains, np.zeros(1, np.int64)), continue_stream(generator_for(14))
+    walkers, births = Walkers(*(new_population(chains) for _ in range(3))), []
+    found(walkers.path, 0, N)
+    for _ in range(5000):
+        _give_birth(chains, work, stream, walkers, N, AFTER, -N * np.log1p(-each))
+        assert walkers.alone.counts.sum() == N
+        births.append(walkers.alone.counts[2 * chains.classes :].sum())
+    chances = stats.binom.pmf(np.arange(1, N + 1), N, each)
+    counts = np.bincount(births, minlength=N + 1)
+    assert_plausible({"births": counts_follow(counts[1:], chances / chances.sum())})
+    assert counts[0] == 0
 
 
 def test_neutral_fixation():

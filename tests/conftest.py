@@ -1,0 +1,9 @@
+import signal
+
+import pytest
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_works():
+    """A shell's background job ignores Ctrl-C, and the tests that send one would never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
