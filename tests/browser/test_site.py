@@ -160,7 +160,8 @@ def test_the_site_and_the_notebooks_give_the_same_numbers(pages, site):
 
 
 def test_released_addresses_still_open(site):
-    addresses = (ROOT / "tests" / "release" / "0.1.0" / "pages.txt").read_text().split()
+    records = ROOT.glob("tests/release/*/pages.txt")
+    addresses = [name for record in records for name in record.read_text().split()]
     assert addresses and [name for name in addresses if not (site / name).is_file()] == []
 
 

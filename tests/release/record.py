@@ -13,10 +13,14 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import sympy as sp
 
 import simcore
 from simcore import CM, NM, SIM, Continuous, Mixed, Params, SIMe
 from simcore._cli import main
+from simcore.explore import Axis, Curve, Explorer, Live, Slider
+from tools.publish import ROOT
+from tools.publish.notebooks import pages
 
 MODULES = ["simcore", "simcore.equations", "simcore.book", "simcore.plots", "simcore.explore"]
 QUICK = {"N": 1e4, "U": 0.004, "beta": 0.01}
@@ -50,7 +54,16 @@ def sweep_of_functions(out):
 def values():
     """Objects that Dask and users' caches hold as pickles."""
     params = Params(N=2e7, U=1e-3, s=0.1, H=3, beta=1e-4, classes=30)
-    return [Params(), params, NM(), CM(2), SIM(3), SIMe(4), Mixed(5, 6), Continuous(7, 0.5)]
+    strategies = [NM(), CM(2), SIM(3), SIMe(4), Mixed(5, 6), Continuous(7, 0.5)]
+    wider = [Params(cost=0.01, steps=3, dilution=100, burn_in=0), Params(recombination=0.01)]
+    return [Params(), params, *strategies, *wider]  # a later release only adds to the end
+
+
+def figures():
+    a, x = sp.symbols("a x")
+    curve, slider = Curve("line", a * x, strategy="SIM"), Slider(a, "slope", 0, 2, 1.5)
+    axes = {"x": Axis("across", x, 0, 1), "y": Axis("up")}
+    return [curve, slider, axes["x"], Explorer([curve], [slider], **axes), Live("race")]
 
 
 def results():
@@ -61,6 +74,7 @@ def results():
         "balance": simcore.balance(Params(), NM()),
         "plan_experiment": simcore.plan_experiment(Params(N=1e9), *contest, generations=5000),
         "summarize": simcore.summarize(runs),
+        "time_to_adapt": simcore.time_to_adapt(Params(N=1e9, dilution=100), SIM(10)),
     }, {
         "simulate": runs,
         "compete": simcore.compete(params, *contest, 3, seed=1),
@@ -102,14 +116,15 @@ def surface():
             found[f"{module.__name__}.{name}"] = described(getattr(module, name))
     objects, tables = results()
     for name, result in objects.items():
-        found[f"result of {name}"] = {"members": list(vars(result))}
+        members = [member for member in dir(result) if not member.startswith("_")]
+        found[f"result of {name}"] = {"members": members}
     for name, table in tables.items():
         columns = [f"{column}: {kind}" for column, kind in table.dtypes.items()]
         found[f"result of {name}"] = {"members": [*columns, *table.attrs]}
-    for command in ("", "predict", "simulate", "sweep"):
+    for command in ("", "predict", "time-to-adapt", "simulate", "sweep"):
         flags = re.findall(r"(?<![\w-])--?[A-Za-z][\w-]*", printed(f"{command} --help"))
         found[f"flags of simcore {command}"] = {"members": sorted(set(flags))}
-    for line in ("predict", SIMULATE, f"{SIMULATE} --summary"):
+    for line in ("predict", "time-to-adapt", SIMULATE, f"{SIMULATE} --summary"):
         header = printed(f"{line} --format csv").splitlines()[0]
         found[f"columns of simcore {line}"] = {"members": header.split(",")}
     return found
@@ -124,7 +139,10 @@ if __name__ == "__main__":
         file.write("{\n" + ",\n".join(lines) + "\n}\n")
     (folder / "values.pickle").write_bytes(pickle.dumps(values()))
     (folder / "results.pickle").write_bytes(pickle.dumps(results()[0]))
+    (folder / "figures.pickle").write_bytes(pickle.dumps(figures()))
+    addresses = (page.relative_to(ROOT).with_suffix(".html").as_posix() for page in pages(ROOT))
+    (folder / "pages.txt").write_text("\n".join(addresses) + "\n")
     sweep_of_functions(folder / "functions.csv")
-    for name in ("competitions", "figure3", "adaptation_time"):
+    for name in ("competitions", "figure3", "adaptation_time", "rare_invader"):
         for suffix in (".toml", ".csv"):
             shutil.copy(Path("book", "data", name + suffix), folder)
