@@ -27,7 +27,7 @@ lint: $(READY)
 	$(BIN)/python -m mypy
 	$(DENO) lint
 	$(DENO) fmt --check
-	$(DENO) check simcore/explore/live
+	$(DENO) check book/simbook/explore/live
 
 refresh: $(READY)  ## store new outputs in the chapters
 	$(BIN)/python tools/refresh.py

@@ -31,6 +31,7 @@ class TruncationWarning(ModelWarning):
     """The population reached the last load class, where mutations stop costing fitness."""
 
 
+_OUR_PACKAGES = ("simcore", "simbook")
 _collected: ContextVar[list[Warning] | None] = ContextVar("collected", default=None)
 
 
@@ -40,7 +41,7 @@ def warn(category: type[Warning], message: str) -> None:
         collected.append(category(message))
         return
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "simcore":
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _OUR_PACKAGES:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 

@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,8 @@ PACKAGE = Path(simcore.__file__).parent
 CHECKS = {"_checks", "_settings", "_warnings", "_version"}
 MODEL = CHECKS | {"_params", "_strategies", "_lifecycle", "_parsing", "_naming"}
 # "" is the package itself, which offers every public call.
-SHOWING = MODEL | {"", "_style", "_theory", "_simulation", "_sweep"}
+SHOWING = MODEL | {"", "_theory", "_simulation", "_sweep"}
+FORWARDING = ["book", "plots", "explore"]
 MAY_IMPORT = {
     **dict.fromkeys(CHECKS, CHECKS),
     **dict.fromkeys(MODEL - CHECKS, MODEL),
@@ -23,7 +25,8 @@ MAY_IMPORT = {
     "_engine": {"_lifecycle"},
     "_simulation": MODEL | {"_engine"},
     "_sweep": MODEL | {"_simulation"},
-    **dict.fromkeys(["_cli", "_style", "book", "plots", "explore"], SHOWING),
+    "_cli": SHOWING,
+    **dict.fromkeys(FORWARDING, set()),
 }
 
 
@@ -75,6 +78,20 @@ def test_the_engine_has_one_door():
 def test_the_engine_knows_no_genotype():
     code = "".join(path.read_text("utf-8") for path in PACKAGE.glob("_engine/*.py"))
     assert not re.findall(r"\b(?:WILD|SINGLE|DOUBLE|BURN_IN|AB|Params)\b|reshape\(3", code)
+
+
+def test_simcore_shows_nothing():
+    assert not [path for path in PACKAGE.rglob("*") if path.suffix in (".js", ".css", ".html")]
+    showing = {"simbook", "matplotlib", "ipywidgets", "anywidget", "IPython"}
+    for path in PACKAGE.rglob("*.py"):
+        if part(path.relative_to(PACKAGE).parts[0]) not in FORWARDING:
+            assert not showing.intersection(map(part, imports(path))), path
+
+
+@pytest.mark.parametrize("name", FORWARDING)
+def test_a_released_module_forwards_to_the_same_objects(name):
+    old, new = import_module(f"simcore.{name}"), import_module(f"simbook.{name}")
+    assert old.__all__ and all(getattr(old, each) is getattr(new, each) for each in old.__all__)
 
 
 def loaded_by(code):

@@ -68,7 +68,7 @@ def contents(package):
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
     copy = tmp_path_factory.mktemp("a checkout")
-    for name in ("simcore", "book/data"):
+    for name in ("simcore", "book/simbook", "book/data"):
         shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, copy)
@@ -84,10 +84,11 @@ def environment(source, tmp_path_factory):
 
 
 def test_the_wheel_has_every_source_file_and_the_stored_results(source, environment):
-    installed = contents(site_packages(environment) / "simcore")
-    assert "py.typed" in installed
-    assert installed.items() >= contents(source / "simcore").items()
-    assert "_data/published_points.csv" in installed
+    for package in (source / "simcore", source / "book" / "simbook"):
+        installed = contents(site_packages(environment) / package.name)
+        assert "py.typed" in installed
+        assert installed.items() >= contents(package).items()
+    assert (site_packages(environment) / "simbook" / "_data" / "published_points.csv").is_file()
 
 
 def test_a_read_only_install_predicts_simulates_and_sweeps(environment, tmp_path):
@@ -127,7 +128,8 @@ def test_a_git_url_installs_the_same_package(source, environment, tmp_path):
     for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]):
         run(*git, *step, env=clean)
     site = install(f"git+{source.as_uri()}", tmp_path / "environment")
-    assert contents(site / "simcore") == contents(site_packages(environment) / "simcore")
+    for name in ("simcore", "simbook"):
+        assert contents(site / name) == contents(site_packages(environment) / name)
     assert simcore.__version__ in run(tmp_path / "environment" / "bin" / "simcore", "--version")
 
 

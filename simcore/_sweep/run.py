@@ -28,7 +28,7 @@ from simcore._sweep.text import PathLike, check_path
 from simcore._version import __version__
 from simcore._warnings import RatchetWarning, StandingVariationWarning, TruncationWarning, warn
 
-SAME_MODEL = {"0.1.0", __version__}  # versions whose results may share a file
+SAME_MODEL = {"0.1.0", "0.2.0", __version__}  # versions whose results may share a file
 
 Texts = Generator[Iterator[str], None, None]  # for each point as it finishes, its lines
 Runner = Callable[[list[Point], int], Texts]

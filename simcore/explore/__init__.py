@@ -1,8 +1,5 @@
-"""Figures with sliders and live populations, in Jupyter and in the built book, and a lab."""
+"""The released name of `simbook.explore`."""
 
-from simcore.explore._explorer import Explorer
-from simcore.explore._lab import Lab
-from simcore.explore._live import Live
-from simcore.explore._parts import Axis, Curve, Slider
+from simbook.explore import Axis, Curve, Explorer, Lab, Live, Slider
 
 __all__ = ["Axis", "Curve", "Explorer", "Lab", "Live", "Slider"]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from simbook.explore import Live
 from simcore import Params
-from simcore.explore import Live
 from tests.benchmark.timing import baseline, compare
 from tools.pack.browser import NO_BROWSER, find_chromium
 

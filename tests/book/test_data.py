@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 import simcore
+from simbook.book import point_of, published, stored
 from simcore import Params, compete, predict, simulate
 from simcore._sweep.grid import read_grid
-from simcore.book import point_of, published, stored
 from tests.checks import quietly
 from tests.pvalues import LEVEL, Z, standard_error
 

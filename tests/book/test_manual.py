@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import simcore
-from simcore import book, equations, explore, plots
+from simbook import book, explore, plots
+from simcore import equations
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "book" / "reference").glob("*.md"))]

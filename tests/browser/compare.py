@@ -11,7 +11,7 @@ import sympy as sp
 
 MOVE = """(root, positions) => {
     root.querySelectorAll("input").forEach((input, i) => (input.value = positions[i]));
-    root.querySelector("input").dispatchEvent(new Event("input", {bubbles: true}));
+    for (const input of root.querySelectorAll("input")) input.dispatchEvent(new Event("input"));
     const texts = [...root.querySelectorAll(".readouts b, .value")].map((e) => e.textContent);
     // As one string, which crosses to Python far faster. NaN and infinities become null.
     return [JSON.stringify(root.numbers), root.querySelector(".plot").innerHTML, texts];

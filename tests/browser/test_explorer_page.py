@@ -8,7 +8,7 @@ import sympy as sp
 from playwright.sync_api import expect
 from scipy.stats import poisson
 
-from simcore.explore import Axis, Curve, Explorer, Slider
+from simbook.explore import Axis, Curve, Explorer, Slider
 from tests.browser.compare import MOVE, assert_follows_its_expressions, paths, places, ticks
 
 x, y, a = sp.symbols(r"lambda y \alpha_{0}")  # two of these names are not valid in code

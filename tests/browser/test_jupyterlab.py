@@ -92,7 +92,7 @@ def test_an_untrusted_explorer_says_what_to_do(page, server):
 
 
 def test_the_lab_takes_the_keyboard_and_runs_with_no_kernel(page, server):
-    source = "from simcore import Params\nfrom simcore.explore import Lab\nLab(Params(N=1e10))"
+    source = "from simcore import Params\nfrom simbook.explore import Lab\nLab(Params(N=1e10))"
     run_in_jupyterlab(page, server, "lab", [source, "1"])
     lab = page.locator(".simcore-live")
     lab.locator("[name=replicates]").select_text()

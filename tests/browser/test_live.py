@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import Error, expect
 
+from simbook.explore import Live
 from simcore import CM, NM, SIM, Continuous, Mixed, Params, SIMe, simulate
-from simcore.explore import Live
 from tests.pvalues import assert_plausible, same_distribution
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::simcore.ModelWarning")]

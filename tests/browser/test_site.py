@@ -65,12 +65,12 @@ BARRIERS = """async () => {
     return found;
 }"""
 RECORD = """
-import pathlib, pickle, simcore.explore
+import pathlib, pickle, simbook.explore
 recorded = []
 def record(curves, sliders, **others):
     recorded.append(others | dict(curves=curves, sliders=sliders))
     pathlib.Path({file!r}).write_bytes(pickle.dumps(recorded))
-simcore.explore.Explorer = record
+simbook.explore.Explorer = record
 """
 
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 import sympy as sp
 
-from simcore.explore import Axis, Curve, Explorer, Slider
+from simbook.explore import Axis, Curve, Explorer, Slider
 
 x, y, a, b = sp.symbols("x y a b")
 n = sp.Symbol("n", integer=True)
@@ -26,7 +26,7 @@ def explorer(expression=a * x, **changes):
 @pytest.mark.slow
 def test_the_stored_output_is_small_and_the_same_in_every_process():
     code = (
-        "from sympy import Max; from sympy.abc import a, x; from simcore.explore import *;"
+        "from sympy import Max; from sympy.abc import a, x; from simbook.explore import *;"
         "print(ascii(Explorer([Curve('c', Max(a, x, a * x))], [Slider(a, 'a', 0, 2, 1)],"
         "x=Axis('x', x, 0, 1), y=Axis('y'), shade={'s': (x < a) & (x > a / 2)})._repr_html_()))"
     )
@@ -46,7 +46,7 @@ def test_a_constant_that_browsers_lack_is_written_as_a_number():
 
 
 def test_importing_simcore_does_not_load_the_explorers():
-    code = "import simcore, sys; sys.exit('simcore.explore' in sys.modules)"
+    code = "import simcore, sys; sys.exit('simbook.explore' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

@@ -4,8 +4,8 @@ from unittest.mock import Mock
 import pandas as pd
 import pytest
 
+from simbook.explore import Lab, Live
 from simcore import SIM, Mixed, Params, predict, simulate, summarize
-from simcore.explore import Lab, Live
 
 QUICK = Params(N=1e8)
 ENDLESS = Params(N=1000)  # NM waits billions of generations
@@ -97,7 +97,8 @@ def test_a_crash_of_the_simulator_is_reported(monkeypatch):
     [
         (lambda: Lab({"N": 10}), TypeError, "params must be a Params"),
         (lambda: Lab(strategies="SIM"), TypeError, "must be a list"),
-        (lambda: Lab(strategies=[SIM(10)]), ValueError, "one of 'NM'"),
+        (lambda: Lab(strategies=["SIN"]), ValueError, "one of NM"),
+        (lambda: Lab(strategies=[SIM]), TypeError, "a strategy must be"),
         (lambda: Lab(strategies=[]), ValueError, "at least one"),
         (lambda: Lab(tau=0.5), ValueError, "tau must be"),
         (lambda: Lab(replicates=0), ValueError, "replicates must be"),

@@ -6,10 +6,10 @@ from collections import Counter
 
 import pytest
 
+from simbook.explore import Live
+from simbook.explore._assets import _read
+from simbook.explore._live import VIEWS, modules
 from simcore import CM, NM, SIM, Continuous, Params
-from simcore.explore import Live
-from simcore.explore._assets import _read
-from simcore.explore._live import VIEWS, modules
 
 
 def spec_of(live):

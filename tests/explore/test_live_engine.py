@@ -11,7 +11,8 @@ import pytest
 from deno import find_deno_bin
 from scipy import stats
 
-import simcore.explore
+import simbook.explore
+from simbook.explore._live import declarations
 from simcore import (
     CM,
     NM,
@@ -28,11 +29,10 @@ from simcore import (
 from simcore._lifecycle import life_cycle
 from simcore._params import PARAMETERS
 from simcore._strategies import NAMED
-from simcore.explore._live import declarations
 from tests.pvalues import assert_plausible, counts_follow, mean_is, same_distribution
 
 pytestmark = pytest.mark.filterwarnings("ignore::simcore.ModelWarning")
-LIVE = Path(simcore.explore.__file__).with_name("live")
+LIVE = Path(simbook.explore.__file__).with_name("live")
 MODULES = ["engine/draws", "engine/model", "engine/worker", "page/settings", "views/theory"]
 BASE = Params(N=1000, U=0.02, s=0.1, H=3, beta=0.1)
 STRATEGIES = [NM(), CM(3), SIM(4), SIMe(5), Mixed(2, 3), Continuous(6, 2)]

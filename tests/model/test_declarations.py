@@ -52,13 +52,13 @@ def test_they_get_flags_and_provenance(python):
 
 def test_they_get_sweep_keys_and_columns_and_old_results_stay_finished(python):
     script = f"""
-import shutil, simcore.plots
+import shutil, simbook.plots
 from simcore import *
 sweep(out="new.csv", strategy=["Step", Step(4)], height=2, trial=[0.5, 1], U=0, replicates=1)
 new = read_results("new.csv")
 old = sweep({str(RELEASED / "format1.toml")!r}, shutil.copy({str(RELEASED / "format1.csv")!r}, "."))
 print(*new.height, *new.trial, *set(new.format), *set(old.trial), *set(old.format))
-print(len({{simcore.plots.COLOURS[name] for name in ("Step", "NM")}}))
+print(len({{simbook.plots.COLOURS[name] for name in ("Step", "NM")}}))
 """
     found = list(map(float, python("-c", script).split()))
     assert found == [

@@ -10,8 +10,8 @@ import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from pypdf import PdfReader
 
+from simbook.explore import Live
 from simcore import Params
-from simcore.explore import Live
 from tests.book.conftest import SmallBook
 from tools.pack import slides
 from tools.pack.build import build

@@ -16,13 +16,14 @@ import numpy as np
 import sympy as sp
 
 import simcore
+from simbook.explore import Axis, Curve, Explorer, Live, Slider
 from simcore import CM, NM, SIM, Continuous, Mixed, Params, SIMe
 from simcore._cli import main
-from simcore.explore import Axis, Curve, Explorer, Live, Slider
 from tools.publish import ROOT
 from tools.publish.notebooks import pages
 
 MODULES = ["simcore", "simcore.equations", "simcore.book", "simcore.plots", "simcore.explore"]
+MODULES += ["simbook.book", "simbook.plots", "simbook.explore"]
 QUICK = {"N": 1e4, "U": 0.004, "beta": 0.01}
 SIMULATE = "simulate --N 1e4 --U 0.004 --beta 0.01 --replicates 3 --seed 1"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from simcore import plots
+from simbook import plots
 from tests.validation.families import PLOTTED, RANGES
 
 FALSE_ALARM_RATE = 0.01

@@ -44,7 +44,9 @@ def read_by_chapters(root: Path) -> list[Path]:
     """The package, the stored data, and any other file that lies beside the chapters."""
     beside = [path for path in sorted(root.glob("book/[!.]*")) if path.is_file()]
     others = [path for path in beside if path.suffix not in (".md", ".ipynb", ".bib")]
-    return files_in(root / "simcore") + files_in(root / "book" / "data") + others
+    return [
+        file for name in ("simcore", "book/simbook", "book/data") for file in files_in(root / name)
+    ] + others
 
 
 def shared_by_chapters(root: Path) -> str:

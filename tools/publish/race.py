@@ -4,8 +4,8 @@ PLACE = "<!-- race -->"
 
 
 def with_race(text: str) -> str:
+    from simbook.explore import Live
     from simcore import Params
-    from simcore.explore import Live
 
     # The paper's Figure 3: at its U, the cost of CM can be seen, and NM crosses in time.
     # With this seed each time is in the middle half of its distribution, and nothing hitchhikes.

@@ -1,12 +1,17 @@
 """The lab's four panels."""
 
+from itertools import cycle
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from simcore._style import COLOURS, MARKERS
+from simbook._style import COLOURS, MARKERS
 
+# For a function of the reader's, or a second strategy of one kind.
+SPARE_STYLES = [("#000000", "X"), ("#56B4E9", "*"), ("#882255", "<"), ("#999933", ">")]
 LABELS = {
     "appearance_time": "wait for AB (generations)",
     "fixation_probability": "fixation probability",
@@ -17,11 +22,12 @@ LABELS = {
 def figure(sweeps: pd.DataFrame, estimates: pd.DataFrame) -> Figure:
     fig = Figure(figsize=(8, 5.6), layout="constrained")  # not pyplot's, which shows it twice
     first, *others = fig.subplots(2, 2).flat
+    styles = _styles(estimates)
     first.set(xlabel="generations since AB appeared", ylabel="copies of AB")
     first.set_yscale("symlog", linthresh=1, linscale=0.5)
     if len(sweeps):
-        for _, sweep in sweeps.groupby(["name", "replicate"], sort=False):
-            first.plot(sweep["generation"], sweep["AB"], c=COLOURS[sweep["kind"].iloc[0]], lw=0.8)
+        for (name, _), sweep in sweeps.groupby(["name", "replicate"], sort=False):
+            first.plot(sweep["generation"], sweep["AB"], c=styles[name]["c"], lw=0.8)
     first.set_ylim(bottom=0)
 
     for ax, (quantity, label) in zip(others, LABELS.items(), strict=True):
@@ -31,11 +37,9 @@ def figure(sweeps: pd.DataFrame, estimates: pd.DataFrame) -> Figure:
         if quantity != "fixation_probability" and (rows["estimate"] > 0).any():
             ax.set_yscale("log")
             rows = rows.assign(estimate=rows["estimate"].where(rows["estimate"] > 0))
-        for _, own in rows.groupby("name", sort=False):
-            kind = own["strategy"].iloc[0].partition("(")[0]
-            colour, n = COLOURS[kind], own["replicates"]
-            line = {"c": colour, "marker": MARKERS[kind], "label": own["strategy"].iloc[0]}
-            ax.plot(n, own["estimate"], **line)
+        for name, own in rows.groupby("name", sort=False):
+            colour, n = styles[name]["c"], own["replicates"]
+            ax.plot(n, own["estimate"], **styles[name])
             ax.fill_between(n, own["low"], own["high"], color=colour, alpha=0.15, lw=0)
             if own["theory"].iloc[0] > 0:
                 ax.axhline(own["theory"].iloc[0], c=colour, ls="--", lw=1)
@@ -46,3 +50,15 @@ def figure(sweeps: pd.DataFrame, estimates: pd.DataFrame) -> Figure:
     others[0].plot([], [], "--", c="grey", lw=1, label="theory")
     fig.legend(*others[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return fig
+
+
+def _styles(estimates: pd.DataFrame) -> dict[Any, dict[str, Any]]:
+    """Return each strategy's line style, by its name in the lab."""
+    unused = {kind: (COLOURS[kind], MARKERS[kind]) for kind in COLOURS}
+    spare, styles = cycle(SPARE_STYLES), {}
+    for name, label in estimates.groupby("name", sort=False)["strategy"].first().items():
+        kind = label.partition("(")[0]
+        colour, marker = unused.pop(kind) if kind in unused else next(spare)
+        # Matplotlib would hide a label that starts with "_", and read "$" as mathematics.
+        styles[name] = {"c": colour, "marker": marker, "label": " " + label.replace("$", r"\$")}
+    return styles

@@ -25,9 +25,9 @@ function layout(spec, stops) {
   const [x, y] = spec.axes.map((axis) => axis.label);
   const readouts = spec.readouts.map(({ label }) => `<span>${label}: <b></b></span>`);
   const sliders = spec.sliders.map(
-    ({ label, value }, i) => `<label>
+    ({ label }, i) => `<label>
       <span>${label}</span><span class="value" aria-hidden="true"></span>
-      <input type="range" min="0" max="${stops[i].length - 1}" value="${stops[i].indexOf(value)}">
+      <input type="range" max="${stops[i].length - 1}">
     </label>`,
   );
   return `<div class="picture">
@@ -42,16 +42,17 @@ function layout(spec, stops) {
     <div class="sliders">${sliders.join("")}</div>`;
 }
 
+// Returns a function that moves the sliders to given values.
 function start(root, spec) {
   const stops = spec.sliders.map(sliderStops);
   root.innerHTML = layout(spec, stops);
   const inputs = [...root.querySelectorAll("input")];
 
-  function update() {
-    const values = inputs.map((input, i) => stops[i][input.value]);
+  function show(values) {
     const points = spec.curves.map((curve) => sample(curve, values));
     const readouts = spec.readouts.map(({ formula }) => formula(0, ...values));
     inputs.forEach((input, i) => {
+      input.value = stops[i].findIndex((stop) => stop >= values[i]); // Python may fall between two
       input.ariaValueText = format(values[i], 6);
       input.previousElementSibling.textContent = input.ariaValueText;
     });
@@ -60,12 +61,15 @@ function start(root, spec) {
     root.numbers = { values, points, readouts }; // unrounded, for the console and the tests
   }
 
-  root.addEventListener("input", update);
+  inputs.forEach((input, i) => {
+    input.oninput = () => show(root.numbers.values.with(i, stops[i][input.value]));
+  });
   // A notebook would take these keys to move between its cells.
   root.addEventListener("keydown", (event) => {
     if (/^(Arrow|Page|Home|End)/.test(event.key)) event.stopPropagation();
   });
-  update();
+  show(spec.sliders.map(({ value }) => value));
+  return show;
 }
 
 // Some notebooks run an output's script away from its markup, so it is found by a fingerprint.

@@ -4,6 +4,7 @@ import posixpath
 import re
 from importlib.resources import files
 
+DRAWING = ("scales.js", "drawing.js", "explorer.js")  # an explorer's, in a page and in a widget
 IMPORT = re.compile(r'^import \{[^}]*\} from "(.*)";$', re.M)
 
 

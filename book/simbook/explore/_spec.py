@@ -9,8 +9,8 @@ from typing import Any
 import sympy as sp
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 
-from simcore._style import COLOURS, MARKERS
-from simcore.explore._parts import Axis, Curve, Slider, check_expression
+from simbook._style import COLOURS, MARKERS
+from simbook.explore._parts import Axis, Curve, Slider, check_expression
 
 GREYS = [("currentColor", "o"), ("#8c8c8c", "s"), ("#606060", "^")]
 Spec = dict[str, Any]
