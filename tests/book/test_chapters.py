@@ -10,6 +10,8 @@ import nbformat
 import pytest
 
 from tools.publish import bibliography
+from tools.publish.checks import is_check
+from tools.publish.names import global_names
 
 ROOT = Path(__file__).parents[2]
 CHAPTERS = sorted((ROOT / "book").glob("*.ipynb"))
@@ -29,13 +31,56 @@ def test_every_cell_was_run_and_is_compared(path):
         assert not any(o.output_type == "error" or o.get("name") == "stderr" for o in cell.outputs)
 
 
+def nodes(cell, *kinds):
+    return [node for node in ast.walk(ast.parse(cell.source)) if isinstance(node, kinds)]
+
+
+def names_in(node):
+    return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
+
+
+def asserted_names(check):
+    """The names that a check's assertions read, directly or through its own variables."""
+    names = set().union(*(names_in(node.test) for node in nodes(check, ast.Assert)))
+    for statement in reversed(ast.parse(check.source).body):
+        if names & names_in(statement):
+            names |= names_in(statement)
+    return names
+
+
+def checks_the_figure(check, figure, chapter):
+    """Whether it asserts something of a value or function of the chapter that the figure uses."""
+    imports = [node for cell in chapter for node in nodes(cell, ast.Import, ast.ImportFrom)]
+    imported = {alias.asname or alias.name for node in imports for alias in node.names}
+    defined = {name for cell in chapter for binds, name in global_names(cell) if binds}
+    used = {name for _, name in global_names(figure)} & defined - imported
+    return is_check(check) and bool(used & asserted_names(check))
+
+
+def figures(cells):
+    return [c for c in cells if any("image/png" in shown.get("data", {}) for shown in c.outputs)]
+
+
 @chapters
-def test_every_figure_has_an_assertion_a_caption_and_alt_text(path):
+def test_every_figure_has_a_check_of_its_own_a_caption_and_alt_text(path):
     cells = code_cells(path)
-    for index, cell in enumerate(cells):
-        if any("image/png" in output.get("data", {}) for output in cell.outputs):
-            assert any("assert " in near.source for near in cells[index - 1 : index + 2])
-            assert cell.metadata.mystnb.figure.caption and cell.metadata.mystnb.image.alt
+    for figure in figures(cells):
+        shown, following = figure.metadata.mystnb, cells[cells.index(figure) + 1]
+        assert shown.figure.caption and shown.image.alt
+        assert checks_the_figure(following, figure, cells), shown.figure.name
+
+
+@pytest.mark.parametrize(
+    ("source", "counts"),
+    [("top = max(curve)\nassert top == 2", True), ("assert np.pi > other", False)],
+)
+def test_an_assertion_about_something_else_is_no_check_of_a_figure(source, counts):
+    chapter = [
+        nbformat.v4.new_code_cell("import numpy as np\ncurve, other = [1, 2], 3"),
+        nbformat.v4.new_code_cell("np.plot(curve)"),
+        nbformat.v4.new_code_cell(source, metadata={"tags": ["check"]}),
+    ]
+    assert checks_the_figure(chapter[2], chapter[1], chapter) == counts
 
 
 @chapters
@@ -60,17 +105,49 @@ def test_every_chapter_points_to_its_figures_and_ends_with_what_to_remember(path
 
 
 @chapters
-def test_imports_and_assertions_are_folded(path):
-    visible = [c.source for c in code_cells(path) if "hide-input" not in c.metadata.get("tags", [])]
-    lines = sum(bool(line.strip()) for source in visible for line in source.splitlines())
-    checks = sum(
-        node.end_lineno - node.lineno + 1
-        for source in visible
-        for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.Import | ast.ImportFrom | ast.Assert)
-    )
-    assert checks <= 0.05 * lines
-    assert not any("plt.show" in source for source in visible)
+def test_checks_have_folded_cells_of_their_own(path):
+    for cell in code_cells(path):
+        if is_check(cell):
+            assert "hide-input" in cell.metadata.tags and not cell.outputs, cell.source
+        assert bool(nodes(cell, ast.Assert)) == is_check(cell), cell.source
+
+
+@chapters
+def test_a_chapter_uses_only_public_names(path):
+    for cell in code_cells(path):
+        assert not re.search(r"sim(core|book)[\w.]*\._(?!_)|import _", cell.source), cell.source
+
+
+@chapters
+def test_over_a_third_of_a_readers_code_is_in_view(path):
+    cells = [cell for cell in code_cells(path) if not is_check(cell)]
+    visible = [cell for cell in cells if "hide-input" not in cell.metadata.get("tags", [])]
+    shown, total = (sum(len(c.source.splitlines()) for c in some) for some in (visible, cells))
+    assert shown > total / 3
+
+
+def interactive(cell):
+    return re.search(r"\binteract(_manual|\.options)?\(", cell.source)
+
+
+@chapters
+def test_sliders_are_in_view_and_stored_as_a_still_figure(path):
+    assert "jupyter.widget" not in path.read_text(encoding="utf-8")
+    cells = code_cells(path)
+    for cell in filter(interactive, cells):
+        assert "hide-input" not in cell.metadata.get("tags", [])
+        assert sum("image/png" in shown.get("data", {}) for shown in cell.outputs) == 1
+        assert "In a running notebook" in cell.outputs[-1].data["text/plain"]
+
+
+def test_eight_chapters_have_sliders_in_python():
+    assert sum(any(map(interactive, code_cells(path))) for path in CHAPTERS) >= 8
+
+
+@pytest.mark.parametrize("path", CHAPTERS[2:7], ids=lambda path: path.stem)
+def test_a_derivation_ends_in_a_function_in_view(path):
+    visible = [c for c in code_cells(path) if "hide-input" not in c.metadata.get("tags", [])]
+    assert any("sp.lambdify(" in cell.source for cell in visible)
 
 
 def test_every_source_has_a_doi_says_what_was_read_and_is_cited():

@@ -9,6 +9,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from pybtex.database import parse_string
 
 from tools.publish import ROOT, BookError, lab
+from tools.publish.checks import is_check
 from tools.publish.notebooks import for_readers, pages, readers_files
 from tools.publish.numbering import numbered
 from tools.publish.references import References
@@ -64,7 +65,7 @@ def test_only_the_code_outside_solutions_can_run(folder, name):
         solving = "{solution-end}" not in cell.source and (
             solving or "{solution-start}" in cell.source
         )
-        if cell.cell_type == "code":
+        if cell.cell_type == "code" and not is_check(cell):
             (inside if solving else outside).append(cell)
     cells = nbformat.read(folder / name, 4).cells
     code = [cell for cell in cells if cell.cell_type == "code"]
@@ -188,6 +189,29 @@ def test_a_cell_may_not_use_a_name_from_a_solution(use):
         with pytest.raises(BookError, match="uses x"):
             converted(*solution, *later)
     assert converted(*solution, new_code_cell(f"x = 2\n{use}"))[-1].source.endswith(use)
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if "/" not in name])
+def test_a_readers_chapter_has_no_assertion_and_no_long_cell(folder, name):
+    for cell in nbformat.read(folder / name, 4).cells:
+        assert not re.search(r"\bassert\b|assert_|AssertionError", cell.source)
+        assert cell.cell_type != "code" or len(cell.source.splitlines()) <= 40, cell.source
+
+
+def check(source):
+    return new_code_cell(source, metadata={"tags": ["check", "hide-input"]})
+
+
+def test_checks_are_left_out_even_from_a_solution():
+    cells = converted(new_code_cell("x = 1"), check("assert x"), START, check("assert x"), END)
+    assert cells[0].source == "x = 1" and not any("assert" in cell.source for cell in cells)
+
+
+def test_a_cell_may_not_use_a_name_from_a_check():
+    before = [new_code_cell("x = 0"), check("x = 1\nassert x")]
+    with pytest.raises(BookError, match="uses x, which a check"):
+        converted(*before, new_code_cell("print(x)"))
+    assert converted(*before, new_code_cell("x = 2\nx"))[-1].source == "x = 2\nx"
 
 
 def test_the_lab_renews_only_what_the_reader_left_alone(tmp_path):

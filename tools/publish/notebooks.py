@@ -14,7 +14,7 @@ import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from tools.publish import BookError, bibliography, folds, markup
+from tools.publish import BookError, bibliography, checks, folds, markup
 from tools.publish.numbering import chapter_number, equation_label, numbered
 from tools.publish.references import References
 from tools.publish.solutions import fold_solutions
@@ -110,7 +110,7 @@ def for_readers(
     if (chapter := chapter_number(book.page)) is not None:
         notebook.cells[0].source = re.sub("^# ", f"# {chapter}. ", notebook.cells[0].source)
     cells = []
-    for number, cell in enumerate(notebook.cells):
+    for number, cell in enumerate(checks.without_checks(notebook.cells)):
         cells.append(cell)
         cell.setdefault("id", f"cell-{number}")
         if cell.cell_type == "markdown":
@@ -145,6 +145,15 @@ def for_readers(
         if below:
             cells.append(new_markdown_cell("\n\n".join(below), id=f"{cell.id[:56]}-caption"))
     notebook.cells = fold_solutions(cells)
+    _count_executions(notebook.cells)
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the first with cell ids
     notebook.metadata.pop("widgets", None)
     return notebook
+
+
+def _count_executions(cells: list[NotebookNode]) -> None:
+    """Close the gaps that checks and solutions leave in the numbers beside the cells."""
+    for count, cell in enumerate((cell for cell in cells if cell.get("execution_count")), 1):
+        for part in (cell, *cell.outputs):
+            if "execution_count" in part:
+                part.execution_count = count

@@ -1,15 +1,13 @@
 """Fold each solution into one Markdown cell, which Run All neither runs nor opens."""
 
-import dis
 from collections.abc import Iterator
-from types import CodeType
 
-from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from tools.publish import BookError
 from tools.publish.markup import SOLUTION_END, SOLUTION_START, fenced, folded
+from tools.publish.names import global_names
 
 
 def fold_solutions(cells: list[NotebookNode]) -> list[NotebookNode]:
@@ -30,7 +28,7 @@ def fold_solutions(cells: list[NotebookNode]) -> list[NotebookNode]:
             raise BookError("{solution-start} and {solution-end} must take turns")
         else:
             (result if solution is None else solution).append(piece)
-            for binds, name in _names(piece):
+            for binds, name in global_names(piece):
                 if binds and solution:
                     of_this_solution.add(name)
                 elif binds:
@@ -55,20 +53,6 @@ def _split_at_marks(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
         else:
             for number, part in enumerate(filter(str.strip, text.split("\0"))):
                 yield new_markdown_cell(part.strip("\n"), id=f"{cell.id[:60]}-{number}")
-
-
-def _names(cell: NotebookNode) -> Iterator[tuple[bool, str]]:
-    """Whether a global name is bound (or else read), and the name, in the order of the code."""
-
-    def walk(code: CodeType) -> Iterator[tuple[bool, str]]:
-        for step in dis.get_instructions(code):
-            if step.opname in ("STORE_NAME", "STORE_GLOBAL", "LOAD_NAME", "LOAD_GLOBAL"):
-                yield step.opname.startswith("STORE"), step.argval
-            elif isinstance(step.argval, CodeType):
-                yield from walk(step.argval)
-
-    if cell.cell_type == "code":
-        yield from walk(compile(TransformerManager().transform_cell(cell.source), "cell", "exec"))
 
 
 def _joined(cells: list[NotebookNode], cell_id: str) -> NotebookNode:
