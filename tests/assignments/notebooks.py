@@ -1,6 +1,7 @@
 """Make submissions, and grade them with the real command."""
 
 import csv
+import gzip
 import json
 import os
 import re
@@ -18,6 +19,7 @@ from tools.grade.gradebook import student_id
 
 ROOT = ASSIGNMENTS.parents[1]
 TEACHING = ROOT / "book" / "reference" / "teaching.md"
+RELEASES = ["0.1.0", "0.2.0"]
 SUBMISSIONS = {
     name: {"solution": {"loses": [], "answers": {}}}
     | tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
@@ -49,9 +51,10 @@ def handout(name):
     return nbformat.read(ASSIGNMENTS / f"{name}.ipynb", as_version=4)
 
 
-def released(name):
-    """The notebook that version 0.1.0 handed out."""
-    return nbformat.read(Path(__file__).with_name("0.1.0") / f"{name}.json", as_version=4)
+def released(name, version="0.1.0"):
+    """The notebook that an earlier version handed out."""
+    packed = Path(__file__).with_name(version) / f"{name}.json.gz"
+    return nbformat.v4.reads(gzip.decompress(packed.read_bytes()))
 
 
 def points(name, kind):

@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from tests.assignments.notebooks import add, as_bytes, cell, filled_in, handout, released
+from tests.assignments.notebooks import RELEASES, add, as_bytes, cell, filled_in, handout, released
 from tools.assignments import NAMES
 from tools.grade.assignment import load
 from tools.grade.reading import read_cells
@@ -69,10 +69,12 @@ def test_harmless_damage_changes_nothing(name, damage):
         assert rebuilt(notebook, name) == intact and intact.notes == []
 
 
-def test_the_released_handout_is_brought_up_to_date_without_alarm():
-    name = "2-crossing"
-    assert rebuilt(released(name), name) == rebuilt(handout(name), name)
-    assert rebuilt(filled_in(name, None, released(name)), name) == rebuilt(filled_in(name), name)
+@pytest.mark.parametrize("version", RELEASES)
+@pytest.mark.parametrize("name", NAMES)
+def test_a_released_handout_is_brought_up_to_date_without_alarm(name, version):
+    assert rebuilt(released(name, version), name) == rebuilt(handout(name), name)
+    solved = filled_in(name, None, released(name, version))
+    assert rebuilt(solved, name) == rebuilt(filled_in(name), name)
 
 
 def test_without_metadata_a_released_notebooks_answers_still_precede_their_checks():
