@@ -5,10 +5,10 @@ READY := .venv/.installed
 # uv compiles no bytecode, so Python must keep what it compiles on first use.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book pack test quick lint refresh lab edit assignments grade data
+.PHONY: book pack test quick lint refresh current lab edit assignments grade data
 .PHONY: bench bench-against bench-book peers validate oldest platforms clean
 
-book: $(READY)  ## execute the chapters and build the site
+book: $(READY)  ## build the site, from the stored outputs while they are current
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
 	@echo "Open $(CURDIR)/_build/html/index.html"
 
@@ -16,10 +16,10 @@ pack: book  ## add the PDFs, figures and slides to the site
 	$(BIN)/python -m tools.pack
 
 test: $(READY)  ## the tests, and every chapter against its stored outputs
-	$(BIN)/python -m pytest -n 2 --dist loadscope --no-loadscope-reorder --nbval tests book --ignore book/assignments
+	$(BIN)/python -m pytest -n 2 --dist loadscope --no-loadscope-reorder -m "not thorough" --nbval tests book --ignore book/assignments
 
 quick: $(READY)  ## the quick tests, for everyday work
-	$(BIN)/python -m pytest -n 2 -m "not slow" tests
+	$(BIN)/python -m pytest -n 2 -m "not slow and not thorough" tests
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -29,8 +29,11 @@ lint: $(READY)
 	$(DENO) fmt --check
 	$(DENO) check book/simbook/explore/live
 
-refresh: $(READY)  ## store new outputs in the chapters
-	$(BIN)/python tools/refresh.py
+refresh: $(READY)  ## execute the chapters, store their outputs, and list those that changed
+	$(BIN)/python tools/refresh.py $(ARGS)
+
+current: $(READY)  ## fail if a chapter's stored outputs are not current
+	$(BIN)/python tools/refresh.py --check
 
 lab: $(READY)  ## open your own copies of the notebooks in JupyterLab
 	$(BIN)/python -m tools.publish.lab
@@ -63,8 +66,11 @@ bench-book:  ## time `make book` beside a revision: make bench-book ARGS=c6e42f0
 peers: $(READY)  ## the benchmark beside other simulators
 	$(BIN)/python -m tests.benchmark.peers
 
-validate: $(READY)  ## the long statistical checks
+validate: $(READY)  ## the long checks
 	$(BIN)/python -m tests.validation
+	$(BIN)/python -m tests.claims
+	$(BIN)/python -m tests.book.edits
+	$(BIN)/python -m pytest -n 2 -m thorough tests
 
 oldest: $(READY)  ## the tests, with the oldest dependencies allowed
 	$(BIN)/python -m tools.oldest

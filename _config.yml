@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [_build, ".*", "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: force  # by tools/publish, which keeps outputs that are still current
+  execute_notebooks: force  # but tools/publish supplies a chapter's stored outputs while current
   timeout: 300
   stderr_output: error
   exclude_patterns: ["*/assignments/*"]  # their answer cells are blank
@@ -16,10 +16,22 @@ parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
 sphinx:
-  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline]
   local_extensions: {tools.publish.extension: .}
   recursive_update: true
   config:
+    # Jupyter Book's own list has sphinx_thebe too, whose script fails on every page.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_external_toc
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinxcontrib.bibtex
+      - sphinx_exercise
+      - sphinx-mathjax-offline
+      - tools.publish.extension
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [downloads.js]

@@ -1,41 +1,65 @@
-"""Execute chapters and store their outputs: all of them, or the notebooks named."""
+"""Execute chapters, store their outputs, and list each output that this changed."""
 
+import argparse
 import base64
-import sys
-from contextlib import closing
 from pathlib import Path
 
 import nbformat
 
-from tools.publish import ROOT, BookError
+from tools.publish import ROOT, BookError, digests, notebooks, outputs
+from tools.publish.changes import changes
 from tools.publish.numbering import figure_of
-from tools.publish.outputs import Outputs
 
-BOOK = ROOT / "book"
 README_FIGURE = "fig-figure4"
 
 
-def refresh(chapters: list[Path]) -> None:
+def refresh(root: Path, chapters: list[Path]) -> None:
     before = {path: path.read_bytes() for path in chapters}
-    cache = ROOT / "_build" / "outputs"  # where the next build will find them
-    with closing(Outputs(ROOT, list(before), cache, timeout=600, force=True)) as outputs:
-        for path in before:
-            notebook = outputs.notebook(path)
-            if path.read_bytes() != before[path]:
-                raise BookError(f"{path.name} was edited while it ran, and is left as it is")
-            nbformat.write(notebook, path)
-            save_readme_figure(notebook)
+    sources = {path: notebooks.read(path) for path in chapters}
+    count = 0
+    for path, notebook in outputs.execute_and_stamp(root, sources):
+        if path.read_bytes() != before[path]:
+            raise BookError(f"{path.name} was edited while it ran, and is left as it is")
+        for change in changes(sources[path], notebook):
+            print(f"  {path.name}, {change}", flush=True)
+            count += 1
+        nbformat.write(notebook, path)
+        save_readme_figure(root, notebook)
+    print(f"Cells whose outputs changed: {count}." if count else "No output changed.")
 
 
-def save_readme_figure(notebook: nbformat.NotebookNode) -> None:
+def save_readme_figure(root: Path, notebook: nbformat.NotebookNode) -> None:
     for cell in notebook.cells:
         if figure_of(cell).get("name") == README_FIGURE:
             image = base64.b64decode(cell.outputs[0].data["image/png"])
-            (BOOK / "_static" / "trade-off.png").write_bytes(image)
+            (root / "book" / "_static" / "trade-off.png").write_bytes(image)
+
+
+def check_current(root: Path, chapters: list[Path]) -> None:
+    packages_and_data = digests.of_packages_and_data(root)
+    outdated = [
+        path.name
+        for path in chapters
+        if not outputs.is_current(notebooks.read(path), packages_and_data)
+    ]
+    if outdated:
+        raise BookError(
+            f"The stored outputs of {', '.join(outdated)} are not current. "
+            "Run `make refresh`, read what it changed, and commit the result."
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("chapters", nargs="*", type=Path, help="by default, all of them")
+    parser.add_argument("--check", action="store_true", help="only fail if one is not current")
+    options = parser.parse_args()
+    try:
+        chapters = [path.resolve() for path in options.chapters] or notebooks.chapters(ROOT)
+        (check_current if options.check else refresh)(ROOT, chapters)
+    except (BookError, OSError) as error:
+        raise SystemExit(str(error)) from None
 
 
 if __name__ == "__main__":
-    try:
-        refresh([Path(name).resolve() for name in sys.argv[1:]] or sorted(BOOK.glob("*.ipynb")))
-    except (BookError, OSError) as error:
-        raise SystemExit(str(error)) from None
+    main()

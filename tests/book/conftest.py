@@ -63,16 +63,11 @@ class SmallBook:
         self.log.unlink(missing_ok=True)
         return sorted(names)
 
-    def start_build(self):
+    def build(self, fails_with=None):
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
         command += [self.root, "--warningiserror", "--keep-going"]
-        return subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-        )
-
-    def build(self, fails_with=None):
-        process = self.start_build()
-        output = process.communicate()[0]
+        process = subprocess.run(command, capture_output=True, text=True)
+        output = process.stdout + process.stderr
         assert bool(process.returncode) == bool(fails_with) and (fails_with or "") in output, output
         return self.executed()
 

@@ -1,13 +1,13 @@
-"""No stale output reaches the site, whatever came before."""
+"""A build shows the present sources, whatever came before, and keeps what is not its own."""
 
 import base64
-import time
 import zipfile
 
 import pytest
+import yaml
 
-from tools.publish import ROOT, inputs
-from tools.publish.record import Record
+from tools.publish import ROOT, digests, record
+from tools.refresh import refresh
 
 pytestmark = pytest.mark.slow
 
@@ -32,63 +32,69 @@ ONE = {"book/one.html", "notebooks/one.ipynb", "_sources/book/one.ipynb"}
 ONE |= {"_sources/book/one.ipynb.js"}
 
 
-def test_edits_failures_and_reverts(book):
-    first = "print('first' + '-output')"
-    assert book.build() == ["one", "two"]
+MARKDOWN = """\
+---
+kernelspec: {name: python3, display_name: Python 3}
+jupytext: {text_representation: {format_name: myst}}
+---
+# In Markdown
+
+```{code-cell}
+print("markdown" + "-output")
+```
+"""
+
+
+def test_a_book_through_edits_a_failure_and_a_removed_page(book):
+    book.chapter("one", "print('first' + '-output')", "## Aim")
+    book.chapter("two", "print('other' + '-output')", "[aim](one.ipynb#aim)")
+    book.write("book/three.md", MARKDOWN)
+    toc = {"format": "jb-book", "root": "book/index"}
+    book.write(
+        "_toc.yml", yaml.dump(toc | {"chapters": [{"file": "book/one"}, {"glob": "book/t*"}]})
+    )
+    foreign = [book.site / name for name in (".git/HEAD", "CNAME", "book/mine.html", "pack/mine")]
+    for file in foreign:
+        book.write(file, "mine")
+    refresh(book.root, [book.root / "book" / "one.ipynb"])
+    book.executed()
+
+    assert book.build() == ["two"]  # the other is current
     assert on_site(book, "first-output") == ONE and not on_site(book, "stored-output")
+    assert "book/two.html" in on_site(book, "other-output")
+    assert "book/three.html" in on_site(book, "markdown-output")
+    assert (book.site / ".nojekyll").exists()
     untouched = (book.site / "book/two.html").stat().st_mtime_ns
 
-    book.chapter("one", first, "mended-typo")
-    assert book.build() == []
-    assert on_site(book, "first-output") == on_site(book, "mended-typo") == ONE
-
-    book.chapter("one", "1 / 0")
-    for _ in range(2):
-        assert book.build(fails_with="ZeroDivisionError") == ["one"]
-        assert not on_site(book, "first-output")
-
-    book.chapter("one", first, "mended-typo")
-    assert book.build() == []
-    assert on_site(book, "first-output") == ONE
+    book.chapter("one", "print('second' + '-output')", "## Aim\n\nmended-typo")
+    assert book.build() == ["one"]
+    assert on_site(book, "second-output") == on_site(book, "mended-typo") == ONE
+    assert not on_site(book, "first-output")
     assert (book.site / "book/two.html").stat().st_mtime_ns == untouched
 
+    book.chapter("one", "print('second' + '-output')", "## Goal")
+    assert book.build(fails_with="'aim'") == []  # a link from a page that has not changed
+    assert record.of_site(book.site).items().isdisjoint(record.of_sources(book.root).items())
 
-def test_a_new_package_a_killed_build_and_a_removed_page(book):
-    svg = "from IPython.display import SVG; SVG(f'<svg><text>{simcore.WORD}-figure</text></svg>')"
-    book.chapter("one", f"import simcore; print(simcore.WORD + '-output'); {svg}")
+    book.list_chapters("one")
     book.build()
-    assert on_site(book, "package-output") == ONE and len(on_site(book, "package-figure")) == 4
-
-    book.write("simcore/__init__.py", "import time; time.sleep(600)")
-    process = book.start_build()
-    while not book.log.exists() and process.poll() is None:
-        time.sleep(0.05)
-    process.kill()
-    process.communicate(timeout=120)  # which returns only when no kernel holds the pipe
-    assert not on_site(book, "package-output") and not on_site(book, "package-figure")
-
-    book.write("simcore/__init__.py", "WORD = 'new'")
-    book.build()
-    assert on_site(book, "new-output") == ONE and not on_site(book, "package-")
-
-    book.list_chapters("two")
-    assert book.build() == []
-    assert not on_site(book, "new-") and not on_site(book, "Chapter one")
+    assert not on_site(book, "other-output") and not on_site(book, "markdown-output")
+    assert [file.read_text() for file in foreign] == ["mine"] * len(foreign)
 
 
-def test_a_kept_page_hides_no_fault(book):
-    book.chapter("one", "", "## Aim")
-    book.chapter("two", "", "[aim](one.ipynb#aim)")
-    book.build()
-    book.chapter("one", "", "## Goal")
-    for _ in range(2):
-        book.build(fails_with="'aim'")
-    book.chapter("one", "", "## Aim\n\n:::{margin}\nThe site can show this.\n:::")
+@pytest.mark.thorough
+def test_an_authors_mistake_is_named(book):
+    book.chapter("one", "1 / 0")
+    book.build(fails_with="ZeroDivisionError")
+    book.chapter("one", "", ":::{margin}\nThe site can show this.\n:::")
     book.build(fails_with="book/one.ipynb: the directive {margin}")
 
 
-def test_a_change_to_simcore_outdates_the_race_and_no_other_markdown(monkeypatch):
-    before = Record.of_sources(ROOT).pages
-    monkeypatch.setattr(inputs, "shared_by_chapters", lambda root: "changed")
-    changed = {name for name, _ in Record.of_sources(ROOT).pages.items() - before.items()}
-    assert {name for name in changed if name.endswith(".md")} == {"book/index.md"}
+def test_a_change_to_simcore_outdates_only_the_markdown_that_uses_it(monkeypatch):
+    before = record.of_sources(ROOT)
+    monkeypatch.setattr(digests, "of_packages_and_data", lambda root: "changed")
+    changed = {name for name, _ in record.of_sources(ROOT).items() - before.items()}
+    assert "book/04-fixation.ipynb" in changed
+    markdown = {name for name in changed if name.endswith(".md")}
+    assert {"book/index.md", "book/run-it-yourself.md"} <= markdown
+    assert "book/reference/api.md" not in markdown

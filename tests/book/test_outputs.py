@@ -1,67 +1,89 @@
-"""When a chapter is executed again, and how."""
-
-import sys
-from contextlib import closing
+"""When a chapter is executed again, and what a refresh says."""
 
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from tools.publish import BookError, inputs
-from tools.publish.outputs import Outputs
+from tools.publish import BookError, notebooks
+from tools.publish.changes import changes
+from tools.publish.outputs import with_current_outputs
+from tools.refresh import check_current, refresh
 
 pytestmark = pytest.mark.slow
+CODE = "import pathlib, simcore; print(simcore.WORD, pathlib.Path('data/word.txt').read_text())"
 
 
-def printed(book, *names):
-    chapters = [book.root / "book" / f"{name}.ipynb" for name in names]
-    with closing(Outputs(book.root, chapters, book.root / "_build", timeout=120)) as outputs:
-        return [outputs.notebook(path).cells[-1].outputs[0].text.strip() for path in chapters]
+def printed(book):
+    path = book.root / "book" / "one.ipynb"
+    shown = with_current_outputs(book.root, {path: notebooks.read(path)}, book.root / "_build")
+    return shown[path].cells[-1].outputs[0].text.strip()
 
 
-def test_outputs_follow_the_package_and_the_data_and_ignore_prose(book):
-    code = "import pathlib, simcore; print(simcore.WORD, pathlib.Path('data/word.txt').read_text())"
-    book.chapter("one", code)
-    assert (printed(book, "one"), book.executed()) == (["package data"], ["one"])
-    book.chapter("one", code, "New prose.")
-    assert (printed(book, "one"), book.executed()) == (["package data"], [])
-    book.write("simcore/__init__.py", "WORD = 'new'")
-    assert printed(book, "one") == ["new data"]
+def test_only_a_change_to_code_outputs_packages_or_data_outdates_a_chapter(book, capsys):
+    book.chapter("one", CODE)
+    path = book.root / "book" / "one.ipynb"
+    refresh(book.root, [path])
+    assert "-stored-output\n    +package data" in capsys.readouterr().out
+    assert (book.executed(), printed(book), book.executed()) == (["one"], "package data", [])
+
+    def assert_outdated():
+        with pytest.raises(BookError, match="one.ipynb are not current. Run `make refresh`"):
+            check_current(book.root, [path])
+
+    stored = path.read_text()
+    for old, new in [("print(", "print( "), ("package data", "package date")]:
+        book.write("book/one.ipynb", stored.replace(old, new))
+        assert_outdated()
+    book.write("book/one.ipynb", stored.replace("Chapter one", "New prose"))
+    for name in ("simcore/new.py", "book/simbook/new.js", "book/data/new.csv", "book/helper.py"):
+        book.write(name, "")
+        assert_outdated()
+        (book.root / name).unlink()
+    book.write("simcore/__pycache__/new.pyc", "")
+    book.write("simcore/__init__.py", "WORD = 'package'\r\n")
+    check_current(book.root, [path])
+
+
+def test_an_outdated_chapter_is_executed_once_and_its_source_is_left_alone(book, monkeypatch):
+    long = book.root / ("t" * 100)  # too long to be part of a socket's name
+    long.mkdir()
+    monkeypatch.setenv("TMPDIR", str(long))
+    monkeypatch.setattr("tempfile.tempdir", None)
+    book.chapter("one", CODE)
+    assert (printed(book), book.executed()) == ("package data", ["one"])
+    assert "stored-output" in (book.root / "book" / "one.ipynb").read_text()
+    book.chapter("one", CODE, "New prose.")
+    assert (printed(book), book.executed()) == ("package data", [])
     book.write("book/data/word.txt", "DATA")
-    assert printed(book, "one") == ["new DATA"]
+    assert printed(book) == "package DATA"
 
 
-def test_the_pins_the_python_and_the_installed_packages_count(book, monkeypatch, tmp_path):
-    seen = [inputs.shared_by_chapters(book.root)]
-    for change in (
-        lambda: book.write("requirements.txt", "numpy==2"),
-        lambda: book.write("book/helper.py", ""),
-        lambda: monkeypatch.setattr(sys, "version", "4.0"),
-        lambda: monkeypatch.setattr(inputs.sysconfig, "get_path", lambda name: tmp_path),
-        (tmp_path / "numpy-3.dist-info").mkdir,
-    ):
-        change()
-        seen.append(inputs.shared_by_chapters(book.root))
-    assert len(set(seen)) == len(seen)
-
-
-def test_an_output_is_not_kept_if_the_data_changed_during_its_run(book):
-    code = "open('data/word.txt', 'w').write('data'); print(1)"  # as if edited and put back
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("open('data/word.txt', 'w').write('new')", "changed while the chapters ran"),
+        ("open('one.ipynb', 'a').write(' ')", "was edited while it ran"),
+        ("import os; os._exit(0)", "one.ipynb could not be executed"),
+    ],
+)
+def test_a_refresh_that_cannot_be_trusted_stores_nothing(book, code, message):
     book.chapter("one", code)
-    for _ in range(2):
-        with pytest.raises(BookError, match="changed while"):
-            printed(book, "one")
-    assert book.executed() == ["one", "one"]
+    path = book.root / "book" / "one.ipynb"
+    with pytest.raises(BookError, match=message):
+        refresh(book.root, [path])
+    assert "stored-output" in path.read_text()
 
 
-def test_a_kernel_that_dies_is_an_error(book):
-    book.chapter("one", "import os; os._exit(0)")
-    with pytest.raises(BookError, match="could not be executed"):
-        printed(book, "one")
+def test_every_kind_of_changed_output_is_listed():
+    def chapter(*shown):
+        outputs = [[new_output("display_data", data)] if data else [] for data in shown]
+        return new_notebook(cells=[new_code_cell("show()", outputs=each) for each in outputs])
 
-
-def test_chapters_run_side_by_side_and_compile_a_kernel_once(book):
-    book.write("simcore/__init__.py", "import numba\n@numba.njit(cache=True)\ndef f(): return 1")
-    for name, other in [("one", "two"), ("two", "one")]:
-        wait = f"while {other!r} not in open({str(book.log)!r}).read(): time.sleep(0.01)"
-        count = "simcore.f(); print(sum(simcore.f.stats.cache_misses.values()))"
-        book.chapter(name, f"import simcore, time\n{wait}\n{count}")
-    assert sorted(printed(book, "one", "two")) == ["0", "1"]
+    same = {"text/plain": "1"}
+    old = chapter(same, {"image/png": "AAAA"}, {"text/latex": "x"}, same, None)
+    new = chapter(same, {"image/png": "BBBB"}, {"text/latex": "y"}, None, same)
+    assert list(changes(old, new)) == [
+        "cell 2, `show()`: image/png changed",
+        "cell 3, `show()`: text/latex changed\n    -x\n    +y",
+        "cell 4, `show()`: text/plain changed\n    -1",
+        "cell 5, `show()`: text/plain new",
+    ]

@@ -10,8 +10,10 @@ import pytest
 import sympy as sp
 
 MOVE = """(root, positions) => {
-    root.querySelectorAll("input").forEach((input, i) => (input.value = positions[i]));
-    for (const input of root.querySelectorAll("input")) input.dispatchEvent(new Event("input"));
+    root.querySelectorAll("input").forEach((input, i) => {
+        input.value = positions[i];
+        input.dispatchEvent(new Event("input", {bubbles: true}));
+    });
     const texts = [...root.querySelectorAll(".readouts b, .value")].map((e) => e.textContent);
     // As one string, which crosses to Python far faster. NaN and infinities become null.
     return [JSON.stringify(root.numbers), root.querySelector(".plot").innerHTML, texts];

@@ -11,7 +11,7 @@ import yaml
 from playwright.sync_api import sync_playwright
 
 from tools.pack.browser import NO_BROWSER, find_chromium
-from tools.publish.record import Record
+from tools.publish import pack, record
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -42,8 +42,10 @@ def page(browser):
 def site(chromium, tmp_path_factory):
     """What `make book` built, if it is up to date. Else a build from the stored outputs."""
     folder, built = tmp_path_factory.mktemp("site"), ROOT / "_build" / "html"
-    if Record.of_site(built) == Record.of_sources(ROOT):
-        return shutil.copytree(built, folder / "html")
+    if record.of_site(built) == record.of_sources(ROOT):
+        shutil.copytree(built, folder / "html", ignore=shutil.ignore_patterns(".git", "pack"))
+        pack.update(folder / "html", stamp="")  # the pack has tests of its own
+        return folder / "html"
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["execute_notebooks"] = "off"
     config["sphinx"]["local_extensions"] = {"tools.publish.extension": str(ROOT)}

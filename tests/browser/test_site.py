@@ -88,6 +88,7 @@ def visit(browser, file):
         page.on("request", lambda request: found["requests"].append(request.url))
         page.on("requestfailed", lambda request: found["errors"].append(request.url))
         page.on("pageerror", lambda error: found["errors"].append(error.message))
+        page.on("console", lambda line: line.type == "error" and found["errors"].append(line.text))
         page.goto(file.as_uri(), wait_until="commit")
         # The root page only redirects to the first chapter.
         if 'http-equiv="Refresh"' in file.read_text(encoding="utf-8"):
@@ -123,8 +124,7 @@ def test_chapters_load_the_books_style(pages):
 
 
 def test_no_script_or_file_fails(pages):
-    # The theme declares THEBE_JS_URL twice, to no ill effect.
-    assert_none(pages, lambda page: (e for e in page["errors"] if "THEBE_JS_URL" not in e))
+    assert_none(pages, lambda page: page["errors"])
 
 
 def test_internal_links_and_anchors_lead_somewhere(pages):

@@ -9,6 +9,7 @@ import pytest
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from pypdf import PdfReader
+from pypdf.generic import ArrayObject
 
 from simbook.explore import Live
 from simcore import Params
@@ -132,6 +133,23 @@ def test_the_pdf_has_typeset_maths_and_a_finished_run_but_no_folded_code(pdf):
     assert "open_code" in text and "folded-code" not in text
     assert "(3.1)" in text and "b^2" not in text
     assert "Allareacross" in text and "allowJavaScript" not in text
+
+
+def test_the_pdfs_are_tagged_and_keep_a_figures_alt_text(book):
+    def alt_texts(element):
+        element = element.get_object()
+        if isinstance(element, list):
+            return [text for child in element for text in alt_texts(child)]
+        if not isinstance(element, dict):
+            return []
+        return [element.get("/Alt"), *alt_texts(element.get("/K", ArrayObject()))]
+
+    files = list(book.pack.glob("*.pdf"))
+    assert len(files) == 3
+    for file in files:
+        catalogue = PdfReader(file).root_object
+        assert catalogue["/MarkInfo"]["/Marked"].value
+        assert "It rises." in alt_texts(catalogue["/StructTreeRoot"]), file.name
 
 
 def test_only_one_sheet_has_the_solutions(book):

@@ -7,17 +7,16 @@ from pathlib import Path
 from tools.pack import book, figures, sheets, slides
 from tools.pack.browser import NO_BROWSER, find_chromium, launch
 from tools.pack.site import Site
-from tools.publish import BookError, pack
-from tools.publish.record import Record
+from tools.publish import BookError, pack, record
 
 
 def build(root: Path, lecture: Path) -> Path:
     if not (chromium := find_chromium()):
         raise BookError(NO_BROWSER)
     folder, work = root / "_build" / "html", root / "_build" / "pack"
-    sources = Record.of_sources(root)
+    sources = record.of_sources(root)
     stamp = pack.stamp(sources)
-    if Record.of_site(folder) != sources:
+    if record.of_site(folder) != sources:
         raise BookError("the site is missing or out of date: run `make book`")
     draft = work / "draft"
     shutil.rmtree(draft, ignore_errors=True)
@@ -31,7 +30,7 @@ def build(root: Path, lecture: Path) -> Path:
         parts = list(sheets.write(browser, site, drawn, draft, work))
         book.write(browser, site, drawn, draft / "book.pdf", work)
 
-    if pack.stamp(Record.of_sources(root)) != stamp:
+    if pack.stamp(record.of_sources(root)) != stamp:
         raise BookError("the sources changed meanwhile")
     return pack.install(folder, draft, stamp, _links(parts))
 

@@ -2,7 +2,6 @@
 
 import base64
 import zipfile
-from contextlib import closing
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -13,17 +12,14 @@ from nbformat import NotebookNode
 
 from tools.pack import HERE
 from tools.pack.site import Page, Site, text_of
-from tools.publish import BookError, notebooks
+from tools.publish import BookError, checks, notebooks, outputs
 from tools.publish.numbering import figure_of
-from tools.publish.outputs import Outputs
 
 # It binds no name that a chapter could use. The dpi is for `imshow`, which stays a bitmap.
 SETUP = """\
-__import__("os").chdir({folder!r})
 __import__("matplotlib_inline.backend_inline").backend_inline.set_matplotlib_formats("svg", "pdf")
-__import__("matplotlib").rcParams.update({{"pdf.fonttype": 42, "savefig.dpi": 300}})
+__import__("matplotlib").rcParams.update({"pdf.fonttype": 42, "savefig.dpi": 300})
 """
-TIMEOUT = 600  # seconds a cell
 
 
 @dataclass(frozen=True)
@@ -52,28 +48,25 @@ class Figure:
 
 def draw(site: Site, work: Path) -> dict[str, Figure]:
     """By label. The results are kept in `work` until the chapters' code or its inputs change."""
-    copies = {}
-    for page in site.pages:
-        if page.source.suffix == ".ipynb" and (notebook := _up_to_last_figure(page.source)):
-            copy = work / page.source.name
-            copy.write_text(nbformat.writes(notebook), encoding="utf-8")
-            copies[copy] = page
-    with closing(Outputs(site.root, list(copies), work / "outputs", TIMEOUT)) as outputs:
-        return {
-            label: _figure(page, cell, label)
-            for copy, page in copies.items()
-            for cell in outputs.notebook(copy).cells
-            if (label := figure_of(cell).get("name"))
-        }
+    pages = {page.source: page for page in site.pages if page.source.suffix == ".ipynb"}
+    sources = {path: notebook for path in pages if (notebook := _up_to_last_figure(path))}
+    executed = outputs.with_current_outputs(site.root, sources, work / "executed")
+    return {
+        label: _figure(pages[path], cell, label)
+        for path, notebook in executed.items()
+        for cell in notebook.cells
+        if (label := figure_of(cell).get("name"))
+    }
 
 
 def _up_to_last_figure(source: Path) -> NotebookNode | None:
     notebook = notebooks.read(source)
+    notebook.cells = checks.without_checks(notebook.cells)
     while notebook.cells and not figure_of(notebook.cells[-1]).get("name"):
         notebook.cells.pop()
     if not notebook.cells:
         return None
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(SETUP.format(folder=str(source.parent))))
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(SETUP))
     return notebook
 
 

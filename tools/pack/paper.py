@@ -89,4 +89,4 @@ def laid_out(browser: Browser, site: Site, title: str, body: str, work: Path) ->
 
 
 def printed(tab: Tab) -> bytes:
-    return tab.pdf(prefer_css_page_size=True, print_background=True)
+    return tab.pdf(prefer_css_page_size=True, print_background=True, tagged=True)

@@ -20,6 +20,8 @@ def write_all(
     """`files` is the readers' folder. `copies` pairs a source with Sphinx's copy on the site."""
     folder = site / "downloads"
     folder.mkdir(exist_ok=True)
+    for older in folder.glob("simcore-*-py3-none-any.whl"):
+        older.unlink()
     list(WheelBuilder(str(root)).build(directory=str(folder), versions=["standard"]))
     write_zip(files, folder)
     for source, copy in copies:

@@ -1,87 +1,64 @@
-"""Execute notebooks side by side. `outputs.py` runs this as a process of its own.
+"""Execute notebooks with nbclient: the one way of the build, `make refresh` and `make pack`."""
 
-Its input is a line of JSON. Each notebook that it finishes appears under its `result` name.
-"""
-
-import json
 import os
-import sys
-import tempfile
-import threading
+import re
 import time
-from multiprocessing.connection import wait
-from multiprocessing.synchronize import RLock
+from collections.abc import Iterator
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import nbformat
-from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from traitlets.config import Config
 
-from tools.publish import kernel
+from tools.publish import BookError
 
-WORTH_PRELOADING = 3  # notebooks
+SECONDS_A_CELL = 600  # room for the first compilation on a slow machine
+MOST_KERNELS = 8  # each takes a few hundred megabytes
 
 
-def execute(job: dict[str, str], root: Path, timeout: int, compiling: RLock | None) -> None:
-    kernel.end_with_parent()
-    start = time.perf_counter()
-    notebook = nbformat.v4.reads(job["notebook"])
-    with tempfile.TemporaryDirectory() as scratch:
-        manager = AsyncKernelManager(connection_file=f"{scratch}/kernel.json")
-        if sys.platform == "linux":  # two kernels could pick the same free port
-            manager.transport, manager.ip, manager.cache_ports = "ipc", f"{scratch}/socket", False
-        manager.provisioner = kernel.Provisioner(parent=manager, kernel_spec=manager.kernel_spec)
-        manager.provisioner.root, manager.provisioner.compiling = root, compiling
-        client = NotebookClient(
-            notebook,
-            km=manager,
-            timeout=timeout,
-            store_widget_state=False,
-            record_timing=False,
-            coalesce_streams=True,
-            shutdown_kernel="immediate",
+def execute_all(
+    root: Path, notebooks: dict[Path, NotebookNode]
+) -> Iterator[tuple[Path, NotebookNode]]:
+    """Execute copies side by side, each in the folder of its path, and yield each when it ends."""
+    kernels = min(os.cpu_count() or 1, MOST_KERNELS)
+    # Its threads do not outlive an error or Ctrl-C, as those of concurrent.futures would.
+    with ThreadPool(kernels) as pool:
+        yield from pool.imap_unordered(
+            lambda path: (path, _execute(root, path, notebooks[path])), notebooks
         )
-        try:
-            client.execute(cwd=str((root / job["name"]).parent), cleanup_kc=True)
-        except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-            raise SystemExit(f"\n{job['name']} failed. {error}") from None
-    partial = Path(job["result"] + ".part")
-    partial.write_text(json.dumps(notebook), encoding="utf-8")
-    partial.replace(job["result"])
-    print(f"executed {job['name']} in {time.perf_counter() - start:.0f} s", flush=True)
 
 
-def execute_all(jobs: list[dict[str, str]], root: Path, timeout: int) -> None:
-    kernel.prepare(preload=len(jobs) >= WORTH_PRELOADING)
-    compiling = kernel.PROCESSES.RLock() if len(jobs) > 1 else None
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    running = {}
+def _execute(root: Path, path: Path, source: NotebookNode) -> NotebookNode:
+    notebook, start = nbformat.from_dict(source), time.perf_counter()
+    for cell in notebook.cells:
+        if cell.cell_type == "code":  # or one that is skipped would keep what was stored
+            cell.update(outputs=[], execution_count=None)
+    client = NotebookClient(
+        notebook,
+        kernel_name="python3",
+        timeout=SECONDS_A_CELL,
+        store_widget_state=False,
+        record_timing=False,
+        coalesce_streams=True,
+        config=Config(KernelManager=Config(transport_encryption="auto")),  # or the kernel warns
+    )
     try:
-        while jobs or running:
-            # One more than the cores, because one may be waiting for another's compiler.
-            while jobs and len(running) <= min(cores, 8):
-                arguments = (jobs.pop(0), root, timeout, compiling)
-                process = kernel.PROCESSES.Process(target=execute, args=arguments)
-                process.start()
-                running[process.sentinel] = process
-            for sentinel in wait(running):
-                process = running.pop(sentinel)
-                process.join()
-                if process.exitcode:
-                    raise SystemExit(1)
-    finally:
-        for process in running.values():
-            process.kill()
+        client.execute(cwd=str(path.parent), env=_environment(root))
+    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+        without_colours = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+        raise BookError(f"{path.name} could not be executed. {without_colours}") from None
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    notebook.metadata.pop("widgets", None)  # the state of some earlier run
+    print(f"executed {path.name} in {time.perf_counter() - start:.0f} s", flush=True)
+    return notebook
 
 
-def end_with_input() -> None:
-    """The build holds our input open for as long as it lives."""
-    os.read(0, 1)
-    os._exit(1)
-
-
-if __name__ == "__main__":
-    request = json.loads(sys.stdin.readline())
-    threading.Thread(target=end_with_input, daemon=True).start()
-    execute_all(request["jobs"], Path(request["root"]), request["timeout"])
+def _environment(root: Path) -> dict[str, str]:
+    return os.environ | {
+        "PYTHONPATH": f"{root}{os.pathsep}{root / 'book'}",  # this checkout's packages
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "OPENBLAS_NUM_THREADS": "1",  # the cores are busy with other chapters
+    }

@@ -1,109 +1,79 @@
-"""The Sphinx extension that _config.yml names. It executes, keeps pages, and adds downloads."""
+"""The Sphinx extension that _config.yml names. It supplies the outputs, and adds the downloads."""
 
-import atexit
 import json
-import shutil
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
+import nbformat
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from tools.publish import BookError, downloads, notebooks, pack, race, record, textbook
-from tools.publish.outputs import Outputs
-from tools.publish.record import Record
+from tools.publish import BookError, downloads, notebooks, outputs, pack, race, record, textbook
 
 
 class Build:
+    """One run of Sphinx. Its methods answer Sphinx's events, in this order."""
+
     def __init__(self, app: Sphinx) -> None:
         self.root, self.site = Path(app.srcdir), Path(app.outdir)
 
     def start(self, app: Sphinx, config: Config) -> None:
-        self.executing = config.nb_execution_mode != "off"
-        config.nb_execution_mode = "off"  # MyST-NB would execute every chapter, one at a time
-        self.sources = Record.of_sources(self.root, self.executing)
+        self.sources, self.built = record.of_sources(self.root), record.of_site(self.site)
+        pages = notebooks.pages(self.root)
+        self.notebooks = {page: notebooks.read(page) for page in pages if page.suffix == ".ipynb"}
+        if config.nb_execution_mode != "off":
+            chapters = {page: self.notebooks[page] for page in notebooks.chapters(self.root)}
+            kept_in = self.site.with_name("executed")
+            self.notebooks |= outputs.with_current_outputs(self.root, chapters, kept_in)
+        # Until this build has ended well, no page counts as written.
+        record.save(self.site, dict.fromkeys(self.built | self.sources, ""))
         pack.update(self.site, pack.stamp(self.sources))
-        self.withdraw_outdated(Path(app.doctreedir))
-        self.chapters = [
-            page
-            for page in notebooks.pages(self.root)
-            if self.executing
-            and page.suffix == ".ipynb"
-            and not any(map(page.match, config.nb_execution_excludepatterns))
-        ]
-        cache = self.site.with_name("outputs")
-        self.outputs = Outputs(self.root, self.chapters, cache, config.nb_execution_timeout)
-        atexit.register(self.outputs.close)
-
-    def withdraw_outdated(self, doctrees: Path) -> None:
-        """First of all, so that a build which fails leaves no old output on the site."""
-        built = Record.of_site(self.site)
-        record.forget(self.site)
-        if built is None or built.frame != self.sources.frame:
-            for folder in (self.site, doctrees, self.site.with_name("jupyter_execute")):
-                if folder.exists():
-                    shutil.rmtree(folder)
-            self.site.mkdir()
-            self.outdated = set(self.sources.pages)
-            return
-        kept = dict(self.sources.pages.items() & built.pages.items())
-        self.outdated = set(self.sources.pages) - set(kept)
-        for name in self.outdated:
-            for file in (
-                Path(name).with_suffix(".html"),
-                f"_sources/{name}",
-                f"_sources/{name}.js",
-            ):
-                (self.site / file).unlink(missing_ok=True)
-        shown = "".join(
-            page.read_text(encoding="utf-8") for page in self.site.glob("book/**/*.html")
-        )
-        for image in self.site.glob("_images/*"):
-            if quote(image.name) not in shown:
-                image.unlink()
-        shutil.rmtree(self.site / "downloads", ignore_errors=True)
-        replace(built, pages=kept, package="").save(self.site)
 
     def pages_to_read(self, app: Sphinx, *_: object) -> set[str]:
-        return {name.rpartition(".")[0] for name in self.outdated} & app.env.found_docs
-
-    def read_chapters_last(self, app: Sphinx, env: object, docnames: list[str]) -> None:
-        docnames.sort(key=lambda docname: self.root / f"{docname}.ipynb" in self.chapters)
+        outdated = {name for name, _ in self.sources.items() - self.built.items()}
+        return {name.rpartition(".")[0] for name in outdated} & app.env.found_docs
 
     def supply_source(self, app: Sphinx, docname: str, source: list[str]) -> None:
         path = self.root / f"{docname}.ipynb"
-        if path.is_file():
-            source[0] = json.dumps(textbook.for_site(self.notebook(path)))
+        if path in self.notebooks:
+            notebook = textbook.for_site(self.notebook(path))
+            # That leaves MyST-NB to execute only Markdown pages, which can store no outputs.
+            notebook.metadata.setdefault("mystnb", {})["execution_mode"] = "off"
+            source[0] = json.dumps(notebook)
         if race.PLACE in source[0] and docname == app.config.root_doc:
             source[0] = race.with_race(source[0])
         if "{{wheel}}" in source[0]:
             source[0] = source[0].replace("{{wheel}}", downloads.wheel_name(self.root))
 
-    def start_writing(self, *_: object) -> None:
-        """If the build stops from here on, Sphinx's own files cannot be trusted."""
-        record.forget(self.site)
-
     def finish(self, app: Sphinx, exception: Exception | None) -> None:
         if exception or app.builder.format != "html":
             return
+        self.remove_unlisted_pages()
         files = notebooks.readers_files(self.root, self.notebook)
         copies = [(name, f"_downloads/{copy}") for name, (_, copy) in app.env.dlfiles.items()]
-        copies += [(name, f"_sources/{name}") for name in self.sources.pages]
+        copies += [(name, f"_sources/{name}") for name in self.sources]
         downloads.write_all(self.root, self.site, files, copies)
+        (self.site / ".nojekyll").touch()  # or GitHub Pages would leave out _static and _images
         pack.update(self.site, pack.stamp(self.sources))  # its page may have been written anew
         # A page that is kept would not repeat its warning.
-        if not app._warncount and Record.of_sources(self.root, self.executing) == self.sources:
-            self.sources.save(self.site)
+        if not app._warncount and record.of_sources(self.root) == self.sources:
+            record.save(self.site, self.sources)
 
-    def notebook(self, path: Path) -> notebooks.NotebookNode:
-        return self.outputs.notebook(path) if path in self.chapters else notebooks.read(path)
+    def remove_unlisted_pages(self) -> None:
+        """Remove the pages that an earlier build made, and that have left the contents."""
+        still_made = {Path(name).with_suffix(".html") for name in self.sources}
+        for name in self.built.keys() - self.sources.keys():
+            made = {Path(name).with_suffix(".html"), f"_sources/{name}", f"_sources/{name}.js"}
+            for file in made - still_made:
+                (self.site / file).unlink(missing_ok=True)
+
+    def notebook(self, path: Path) -> nbformat.NotebookNode:
+        return nbformat.from_dict(self.notebooks[path])  # a copy
 
 
 def reported(handler: Callable[..., Any]) -> Callable[..., Any]:
-    """An author's mistake needs its message, and no traceback."""
+    """Wrap a handler, so that an author's mistake gets its message and no traceback."""
 
     def call(*arguments: object) -> Any:
         try:
@@ -120,10 +90,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     for event, handler in {
         "config-inited": build.start,
         "env-get-outdated": build.pages_to_read,
-        "env-before-read-docs": build.read_chapters_last,
         "source-read": build.supply_source,
-        "env-updated": build.start_writing,
         "build-finished": build.finish,
     }.items():
         app.connect(event, reported(handler))
-    return {"parallel_read_safe": False}
+    return {"parallel_read_safe": True}

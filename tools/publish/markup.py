@@ -3,22 +3,14 @@
 import html
 import re
 import textwrap
-from collections.abc import Callable, Iterator
-from itertools import pairwise
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 from urllib.parse import unquote
 
-from markdown_it import MarkdownIt
 from markdown_it.token import Token
-from mdit_py_plugins.colon_fence import colon_fence_plugin
-from mdit_py_plugins.dollarmath import dollarmath_plugin
-from mdit_py_plugins.myst_blocks import myst_block_plugin
-from mdit_py_plugins.myst_role import myst_role_plugin
 
 from tools.publish import BookError
-
-if TYPE_CHECKING:
-    from tools.publish.references import References
+from tools.publish.references import References
+from tools.publish.syntax import PARSER, directive_of
 
 # A solution spans cells, so these lines only mark its ends for whoever joins them.
 SOLUTION_START, SOLUTION_END = "<!-- solution -->", "<!-- end of solution -->"
@@ -26,16 +18,13 @@ BOXES = {
     **dict.fromkeys(["admonition", "note", "hint", "tip", "seealso"], "info"),
     **dict.fromkeys(["attention", "caution", "danger", "important", "warning"], "warning"),
 }
-_PARSER = MarkdownIt("commonmark").enable("table")
-for _plugin in (colon_fence_plugin, dollarmath_plugin, myst_block_plugin, myst_role_plugin):
-    _PARSER.use(_plugin)
 
 
-def plain(text: str, book: "References") -> str:
+def plain(text: str, book: References) -> str:
     """The text without directives and roles. One that has no plain form is an error."""
     lines = text.split("\n")
-    for token in reversed(_PARSER.parse(text)):
-        if (directive := _directive(token)) and token.map:
+    for token in reversed(PARSER.parse(text)):
+        if (directive := directive_of(token)) and token.map:
             if token.level:
                 raise BookError(f"move the directive {{{directive[0]}}} out of its list or quote")
             lines[slice(*token.map)] = ["", *_plain_directive(*directive, book).split("\n"), ""]
@@ -54,18 +43,8 @@ def plain(text: str, book: "References") -> str:
     return text if lines == text.split("\n") else "\n".join(lines).strip("\n")
 
 
-def _directive(token: Token) -> tuple[str, str, dict[str, str], str] | None:
-    """Its name, argument, options and body, if the token is one."""
-    opening = re.match(r"\s*\{([^}]*)\}\s*(.*)", token.info)
-    if token.type not in ("fence", "colon_fence") or not opening:
-        return None
-    head, body = re.match(r"((?::[\w-]+:.*\n)*)((?s:.*))", token.content).groups()
-    options = dict(re.findall(r":([\w-]+): *(.*)", head))
-    return opening[1], opening[2].strip(), options, body.strip("\n")
-
-
 def _plain_directive(
-    name: str, argument: str, options: dict[str, str], body: str, book: "References"
+    name: str, argument: str, options: dict[str, str], body: str, book: References
 ) -> str:
     if name == "solution-start":
         return f"{SOLUTION_START}\n\n{plain(body, book)}"
@@ -88,12 +67,14 @@ def _plain_directive(
             f"**{', '.join(terms.splitlines())}.** {plain(textwrap.dedent(meaning).strip(), book)}"
             for terms, meaning in entries
         )
+    if name == "code-cell":
+        return fenced(body, "python")
     if name == "bibliography":
         return book.bibliography()
     raise _unknown(f"the directive {{{name}}}")
 
 
-def _plain_role(token: Token, book: "References") -> str:
+def _plain_role(token: Token, book: References) -> str:
     name, titled = token.meta["name"], re.fullmatch(r"(.*?)\s*<(.*)>", token.content)
     words, target = titled.groups() if titled else (None, token.content)
     link = (
@@ -125,7 +106,7 @@ def relinked(text: str, new_target: Callable[[str], str]) -> str:
     """The text with the target of each link or image inside the book passed through a function."""
     targets = {
         str(child.attrs.get("href") or child.attrs.get("src") or "")
-        for token in _PARSER.parse(text)
+        for token in PARSER.parse(text)
         for child in token.children or []
     }
     for target in sorted(targets):
@@ -133,30 +114,3 @@ def relinked(text: str, new_target: Callable[[str], str]) -> str:
             for written in {target, unquote(target)}:  # the parser quotes what is not ASCII
                 text = text.replace(f"]({written})", f"]({new_target(target)})")
     return text
-
-
-def anchors(text: str) -> Iterator[tuple[str, str]]:
-    """Each heading's anchor on the site, and in Jupyter, which keeps capitals and punctuation."""
-    for opening, inline in pairwise(_PARSER.parse(text)):
-        if opening.type == "heading_open":
-            yield _anchors(inline)
-
-
-def landmarks(text: str) -> Iterator[tuple[str, str]]:
-    """In order, the kind and label of each section and of each thing that gets a number."""
-    for token, following in pairwise([*_PARSER.parse(text), None]):
-        if token.type == "heading_open" and token.tag != "h1":
-            yield "Section", _anchors(following)[0]
-        elif token.type == "math_block_label":
-            yield "Equation", token.info
-        elif directive := _directive(token):
-            name, _, options, body = directive
-            if name in ("exercise", "figure"):
-                yield name.title(), options.get("label") or options.get("name", "")
-            yield from landmarks(body)
-
-
-def _anchors(heading: Token) -> tuple[str, str]:
-    words = [c.content for c in heading.children or [] if c.type in ("text", "code_inline")]
-    title = "".join(words).replace(" ", "-")
-    return re.sub(r"[^\w-]", "", title.lower()), title

@@ -14,27 +14,45 @@ import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from tools.publish import BookError, bibliography, checks, folds, markup
+from tools.publish import BookError, bibliography, checks, folds, markup, syntax
 from tools.publish.numbering import chapter_number, equation_label, numbered
 from tools.publish.references import References
 from tools.publish.solutions import fold_solutions
 
+STAMP = "outputs_stamp"  # in a chapter's metadata: a digest of what its outputs came from
 NOTE = "START-HERE.md"
 INSTALL_PAGE = "run-it-yourself.md"  # its downloads are not in the folder: the note stands in
 
 
 def pages(root: Path) -> list[Path]:
     """The source of every page in the table of contents, in order."""
+    contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
+    found = [
+        path
+        for pattern in _listed(contents)
+        for path in sorted([*root.glob(pattern), *root.glob(f"{pattern}.*")])
+        if path.suffix in (".md", ".ipynb") and not path.name.startswith(".")
+    ]
+    return list(dict.fromkeys(found))
 
-    def names(entry: object) -> list[str]:
-        if isinstance(entry, dict):
-            own = [entry[key] for key in ("root", "file") if key in entry]
-            return own + names(list(entry.values()))
-        return [name for item in entry for name in names(item)] if isinstance(entry, list) else []
 
-    listed = names(yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8")))
-    paths = [root / f"{name}{suffix}" for name in listed for suffix in ("", ".md", ".ipynb")]
-    return [path for path in paths if path.is_file()]
+def _listed(entry: object) -> list[str]:
+    """Return the names and patterns in a part of _toc.yml."""
+    if isinstance(entry, dict):
+        own = [entry[key] for key in ("root", "file", "glob") if key in entry]
+        return own + _listed(list(entry.values()))
+    return [name for item in entry for name in _listed(item)] if isinstance(entry, list) else []
+
+
+def chapters(root: Path) -> list[Path]:
+    """List the notebooks that store their outputs: all that _config.yml does not exclude."""
+    config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
+    excluded = config["execute"]["exclude_patterns"]
+    return [p for p in pages(root) if p.suffix == ".ipynb" and not any(map(p.match, excluded))]
+
+
+def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
 def read(path: Path) -> NotebookNode:
@@ -64,7 +82,7 @@ def readers_files(root: Path, load: Callable[[Path], NotebookNode] = read) -> di
     book = root / "book"
     listed = [page.relative_to(book).as_posix() for page in pages(root)]
     wanted = [name for name in listed if name.endswith(".ipynb")]
-    anchors = cache(lambda name: dict(markup.anchors(prose(book / name))))
+    anchors = cache(lambda name: dict(syntax.anchors(prose(book / name))))
 
     def new_target(page: str, target: str) -> str:
         path, _, anchor = unquote(target).partition("#")
@@ -148,6 +166,7 @@ def for_readers(
     _count_executions(notebook.cells)
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the first with cell ids
     notebook.metadata.pop("widgets", None)
+    notebook.metadata.pop(STAMP, None)
     return notebook
 
 

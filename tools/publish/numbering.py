@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from nbformat import NotebookNode
 
-from tools.publish import markup
+from tools.publish import syntax
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def numbered(notebook: NotebookNode, chapter: int) -> Iterator[tuple[str, Number
     counts: Counter[str] = Counter()
     section = ""
     for cell in notebook.cells:
-        found = list(markup.landmarks(cell.source)) if cell.cell_type == "markdown" else []
+        found = list(syntax.landmarks(cell.source)) if cell.cell_type == "markdown" else []
         if figure := figure_of(cell):
             found.append(("Figure", figure.get("name", "")))
         if label := equation_label(cell):

@@ -1,109 +1,72 @@
-"""The chapters' outputs: kept from an earlier run if nothing that they depend on has changed."""
+"""A chapter's stored outputs are used while they are current. Otherwise it is executed."""
 
-import json
-import os
-import subprocess
-import sys
-import tempfile
-import time
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-from tools.publish import ROOT, BookError, inputs, notebooks
+from tools.publish import BookError, digests, notebooks
+from tools.publish.execute import execute_all
+
+EXECUTION_TAGS = {"raises-exception", "skip-execution"}
 
 
-class Outputs:
-    """Starts in the background to execute those of the chapters that need it."""
+def is_current(notebook: NotebookNode, packages_and_data: str) -> bool:
+    """Return whether its code, outputs, our packages and the data are as when it was executed."""
+    return notebook.metadata.get(notebooks.STAMP) == _stamp(notebook, packages_and_data)
 
-    def __init__(
-        self, root: Path, chapters: list[Path], cache: Path, timeout: int, force: bool = False
-    ) -> None:
-        self._root, self._cache = root, cache
-        self._times = self._times_of_inputs()
-        shared = inputs.shared_by_chapters(root)
-        self._sources = {path: notebooks.read(path) for path in chapters}
-        self._keys = {
-            path: inputs.digest(shared, self._name(path), inputs.code_of(notebook))
-            for path, notebook in self._sources.items()
-        }
-        cache.mkdir(parents=True, exist_ok=True)
-        self._scratch = tempfile.TemporaryDirectory(dir=cache, prefix=".")
-        self._temporary = tempfile.TemporaryDirectory()  # a killed kernel cannot tidy up
-        self._due = {
-            path: Path(self._scratch.name, self._keys[path])
-            for path in chapters
-            if force or not self._kept(path).exists()
-        }
-        self._process = self._start(timeout) if self._due else None
 
-    def notebook(self, path: Path) -> NotebookNode:
-        """The chapter with its outputs, once they are there."""
-        while path in self._due:
-            ended = self._process.poll() is not None
-            self._collect()
-            if path in self._due and ended:
-                raise BookError("a chapter could not be executed: its error is above")
-            time.sleep(0.05 if path in self._due else 0)
-        notebook = nbformat.from_dict(self._sources[path])  # a copy
-        results = nbformat.from_dict(json.loads(self._kept(path).read_bytes()))
-        code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-        for cell, result in zip(code, results, strict=True):
-            cell.update(result)
-        notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-        notebook.metadata.pop("widgets", None)  # the state of some earlier run
-        return notebook
+def with_current_outputs(
+    root: Path, sources: dict[Path, NotebookNode], kept_in: Path
+) -> dict[Path, NotebookNode]:
+    """Return the notebooks with current outputs. Those that had to be executed are also kept."""
+    packages_and_data = digests.of_packages_and_data(root)
 
-    def close(self) -> None:
-        if self._process:
-            self._process.stdin.close()
-            self._process.wait()
-        self._scratch.cleanup()
-        self._temporary.cleanup()
+    def kept(path: Path) -> Path:
+        return kept_in / path.relative_to(root)
 
-    def _start(self, timeout: int) -> subprocess.Popen[bytes]:
-        jobs = []
-        for path, result in self._due.items():
-            notebook = nbformat.from_dict(self._sources[path])  # a copy
-            for cell in notebook.cells:
-                if cell.cell_type == "code":  # else one that is skipped keeps what was stored
-                    cell.update(outputs=[], execution_count=None)
-            text = json.dumps(notebook)
-            jobs.append({"name": self._name(path), "notebook": text, "result": str(result)})
-        command = [sys.executable, "-m", "tools.publish.execute"]
-        environment = os.environ | {"TMPDIR": self._temporary.name}
-        # In its own session, Ctrl-C reaches it only as the end of its input.
-        process = subprocess.Popen(
-            command, cwd=ROOT, env=environment, stdin=subprocess.PIPE, start_new_session=True
-        )
-        request = {"jobs": jobs, "root": str(self._root), "timeout": timeout}
-        process.stdin.write(json.dumps(request).encode() + b"\n")
-        process.stdin.flush()
-        return process
+    result, outdated = {}, {}
+    for path, source in sources.items():
+        result[path] = source
+        if not is_current(source, packages_and_data):
+            with suppress(OSError, BookError):  # none was kept, or it was cut short
+                result[path] = _with_outputs_of(notebooks.read(kept(path)), source)
+            if not is_current(result[path], packages_and_data):
+                outdated[path] = source
+    for path, executed in execute_and_stamp(root, outdated):
+        kept(path).parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(executed, kept(path))
+        result[path] = executed
+    return result
 
-    def _collect(self) -> None:
-        for path, result in list(self._due.items()):
-            if not result.exists():
-                continue
-            if self._times_of_inputs() != self._times:  # times, since an edit may have been undone
-                raise BookError("simcore or the stored data changed while the chapters ran")
-            cells = json.loads(result.read_bytes())["cells"]
-            fields = ("outputs", "execution_count")
-            kept = [{f: cell[f] for f in fields} for cell in cells if cell["cell_type"] == "code"]
-            result.write_text(json.dumps(kept), encoding="utf-8")
-            self._kept(path).parent.mkdir(parents=True, exist_ok=True)
-            for older in self._kept(path).parent.iterdir():
-                older.unlink()
-            result.replace(self._kept(path))
-            del self._due[path]
 
-    def _times_of_inputs(self) -> dict[Path, int]:
-        return {file: file.stat().st_mtime_ns for file in inputs.read_by_chapters(self._root)}
+def execute_and_stamp(
+    root: Path, sources: dict[Path, NotebookNode]
+) -> Iterator[tuple[Path, NotebookNode]]:
+    """Yield each notebook with new outputs, and with a record of what they came from."""
+    packages_and_data = digests.of_packages_and_data(root)
+    for path, notebook in execute_all(root, sources):
+        if digests.of_packages_and_data(root) != packages_and_data:
+            raise BookError("a package or the stored data changed while the chapters ran")
+        notebook.metadata[notebooks.STAMP] = _stamp(notebook, packages_and_data)
+        yield path, notebook
 
-    def _name(self, path: Path) -> str:
-        inside = path.is_relative_to(self._root)
-        return (path.relative_to(self._root) if inside else path).as_posix()
 
-    def _kept(self, path: Path) -> Path:
-        return self._cache / f"{path.stem}-{inputs.digest(self._name(path))[:8]}" / self._keys[path]
+def _stamp(notebook: NotebookNode, packages_and_data: str) -> str:
+    cells = [
+        (cell.source, sorted(EXECUTION_TAGS & set(cell.metadata.get("tags", []))), cell.outputs)
+        for cell in notebooks.code_cells(notebook)
+    ]
+    return digests.digest(packages_and_data, cells)
+
+
+def _with_outputs_of(executed: NotebookNode, source: NotebookNode) -> NotebookNode:
+    """Return a copy of `source` with the outputs and stamp of an earlier run, which may not fit."""
+    notebook = nbformat.from_dict(source)
+    for cell, run in zip(*map(notebooks.code_cells, (notebook, executed)), strict=False):
+        cell.update(outputs=run.outputs, execution_count=run.execution_count)
+    for key in (notebooks.STAMP, "language_info"):
+        notebook.metadata[key] = executed.metadata.get(key)
+    return notebook

@@ -3,10 +3,9 @@
 import json
 import re
 import shutil
-from dataclasses import asdict
 from pathlib import Path
 
-from tools.publish import ROOT, inputs
+from tools.publish import ROOT, digests
 from tools.publish.record import Record
 
 PAGE = "book/reference/teaching.html"
@@ -16,8 +15,7 @@ ABOUT = ".about.json"
 
 
 def stamp(sources: Record) -> str:
-    own = inputs.contents(inputs.files_in(ROOT / "tools" / "pack"), ROOT)
-    return inputs.digest(asdict(sources), own)
+    return digests.digest(sources, digests.of_files(digests.files_in(ROOT / "tools/pack"), ROOT))
 
 
 def install(site: Path, draft: Path, stamp: str, links: str) -> Path:
@@ -39,5 +37,5 @@ def update(site: Path, stamp: str) -> None:
         old = page.read_text(encoding="utf-8")
         if (new := PLACE.sub(lambda _: about["links"] if current else "", old)) != old:
             page.write_text(new, encoding="utf-8")
-    if not current and (site / "pack").exists():
+    if about and not current:  # a folder of that name with no record of ours is not ours
         shutil.rmtree(site / "pack")

@@ -1,12 +1,16 @@
-"""A record of the sources that the built site shows, and so of the pages that can be kept."""
+"""Which sources the built site shows.
+
+Sphinx would go by the files' times, and would keep a page whose link or number another has broken.
+"""
 
 import json
 import re
-from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from tools.publish import downloads, inputs, notebooks, race
+from tools.publish import ROOT, digests, notebooks, race
 from tools.publish.numbering import equation_label, figure_of
+
+Record = dict[str, str]  # from a page's source to a digest of all that the page depends on
 
 # What other pages can see of a page: headings, labels, directives and citations.
 OUTLINE = re.compile(
@@ -16,55 +20,41 @@ OUTLINE = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Record:
-    frame: str  # what every page depends on
-    pages: dict[str, str]
-    package: str
-
-    @classmethod
-    def of_sources(cls, root: Path, executed: bool = True) -> "Record":
-        pages = notebooks.pages(root)
-        shared = inputs.shared_by_chapters(root)
-        unseen = {*pages, *inputs.read_by_chapters(root)}
-        others = [file for file in inputs.files_in(root / "book") if file not in unseen]
-        frame = inputs.digest(
-            inputs.environment(root),
-            inputs.contents([root / "_config.yml", root / "_toc.yml", *others], root),
-            [OUTLINE.findall(notebooks.prose(page)) for page in pages],
-            [_numbered_cells(page) for page in pages],
-            downloads.wheel_name(root),
-            executed,
+def of_sources(root: Path) -> Record:
+    pages = notebooks.pages(root)
+    prose = {page: notebooks.prose(page) for page in pages}
+    others = set(digests.files_in(root / "book")) - {*pages, *digests.read_by_chapters(root)}
+    settings = [root / name for name in ("_config.yml", "_toc.yml", "requirements.txt")]
+    common = digests.digest(
+        digests.of_files([*settings, *others], root),
+        digests.of_files(digests.files_in(ROOT / "tools" / "publish"), ROOT),
+        [(OUTLINE.findall(prose[page]), _numbered_cells(page)) for page in pages],
+    )
+    packages_and_data = digests.of_packages_and_data(root)
+    record = {}
+    for page in pages:
+        marks = (race.PLACE, "{code-cell}", "{{wheel}}")
+        uses_packages = page.suffix == ".ipynb" or any(mark in prose[page] for mark in marks)
+        record[page.relative_to(root).as_posix()] = digests.digest(
+            common, digests.of_files([page], root), uses_packages and packages_and_data
         )
-        own = inputs.contents(pages, root)
-        packaged = inputs.contents([root / "pyproject.toml", root / "README.md"], root)
-        uses_simcore = {
-            name: name.endswith(".ipynb") or race.PLACE in notebooks.prose(root / name)
-            for name in own
-        }
-        return cls(
-            frame,
-            {name: inputs.digest(own[name], uses_simcore[name] and shared) for name in own},
-            inputs.digest(shared, packaged),
-        )
-
-    @classmethod
-    def of_site(cls, site: Path) -> "Record | None":
-        try:
-            return cls(**json.loads(_file(site).read_bytes())) if site.is_dir() else None
-        except (OSError, ValueError, TypeError):
-            return None
-
-    def save(self, site: Path) -> None:
-        _file(site).write_text(json.dumps(asdict(self)), encoding="utf-8")
+    return record
 
 
-def forget(site: Path) -> None:
-    _file(site).unlink(missing_ok=True)
+def of_site(site: Path) -> Record:
+    try:
+        return json.loads(_file(site).read_bytes()) if (site / "index.html").is_file() else {}
+    except (OSError, ValueError):
+        return {}
+
+
+def save(site: Path, record: Record) -> None:
+    site.parent.mkdir(parents=True, exist_ok=True)
+    _file(site).write_text(json.dumps(record), encoding="utf-8")
 
 
 def _file(site: Path) -> Path:
-    return site.with_name(f".{site.name}.json")
+    return site.with_name(f".{site.name}-pages.json")
 
 
 def _numbered_cells(page: Path) -> list[object]:

@@ -1,0 +1,53 @@
+"""Find the directives, headings and labels in the book's MyST Markdown."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from mdit_py_plugins.colon_fence import colon_fence_plugin
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from mdit_py_plugins.myst_blocks import myst_block_plugin
+from mdit_py_plugins.myst_role import myst_role_plugin
+
+PARSER = MarkdownIt("commonmark").enable("table")
+for _plugin in (colon_fence_plugin, dollarmath_plugin, myst_block_plugin, myst_role_plugin):
+    PARSER.use(_plugin)
+
+
+def directive_of(token: Token) -> tuple[str, str, dict[str, str], str] | None:
+    """Its name, argument, options and body, if the token is one."""
+    opening = re.match(r"\s*\{([^}]*)\}\s*(.*)", token.info)
+    if token.type not in ("fence", "colon_fence") or not opening:
+        return None
+    head, body = re.match(r"((?::[\w-]+:.*\n)*)((?s:.*))", token.content).groups()
+    options = dict(re.findall(r":([\w-]+): *(.*)", head))
+    return opening[1], opening[2].strip(), options, body.strip("\n")
+
+
+def anchors(text: str) -> Iterator[tuple[str, str]]:
+    """Each heading's anchor on the site, and in Jupyter, which keeps capitals and punctuation."""
+    for opening, inline in pairwise(PARSER.parse(text)):
+        if opening.type == "heading_open":
+            yield _anchors(inline)
+
+
+def landmarks(text: str) -> Iterator[tuple[str, str]]:
+    """In order, the kind and label of each section and of each thing that gets a number."""
+    for token, following in pairwise([*PARSER.parse(text), None]):
+        if token.type == "heading_open" and token.tag != "h1":
+            yield "Section", _anchors(following)[0]
+        elif token.type == "math_block_label":
+            yield "Equation", token.info
+        elif directive := directive_of(token):
+            name, _, options, body = directive
+            if name in ("exercise", "figure"):
+                yield name.title(), options.get("label") or options.get("name", "")
+            yield from landmarks(body)
+
+
+def _anchors(heading: Token) -> tuple[str, str]:
+    words = [c.content for c in heading.children or [] if c.type in ("text", "code_inline")]
+    title = "".join(words).replace(" ", "-")
+    return re.sub(r"[^\w-]", "", title.lower()), title
