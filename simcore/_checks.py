@@ -80,7 +80,10 @@ def flag(name: str, value: object) -> bool:
 
 
 def choice(name: str, value: object, options: Sequence[str]) -> str:
-    if not isinstance(value, str) or value not in options:
-        listed = ", ".join(map(repr, options))
-        raise ValueError(f"{name} must be one of {listed}, got {_shown(value)}")
-    return value
+    """Return the option that `value` names in any letter case, spelled as in `options`."""
+    if isinstance(value, str):
+        spellings = {option.lower(): option for option in options}
+        if (key := value.strip().lower()) in spellings:
+            return spellings[key]
+    listed = ", ".join(map(repr, options))
+    raise ValueError(f"{name} must be one of {listed}, got {_shown(value)}")

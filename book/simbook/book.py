@@ -32,7 +32,7 @@ _DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
 
 def stored(name: str) -> pd.DataFrame:
     """The result of the sweep book/data/<name>.toml, a row a point."""
-    choice("name", name, sorted(path.stem for path in _DATA.glob("*.toml")))
+    name = choice("name", name, sorted(path.stem for path in _DATA.glob("*.toml")))
     return read_results(_DATA / f"{name}.csv")
 
 

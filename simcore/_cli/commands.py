@@ -74,6 +74,7 @@ def predict(
     """
     params, response = _model(flags)
     result = asdict(simcore.predict(params, response, method))
+    method = method.strip().lower()
     settings = {"strategy": describe(response), **asdict(params), "method": method}
     if format == Format.table:
         report.estimates(settings, result)

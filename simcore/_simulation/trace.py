@@ -35,7 +35,8 @@ def trace(
     options = Options(
         replicates=whole("replicates", replicates, 1, 1000), seed=seed, progress=False
     )
-    sweeping = choice("phase", phase, ("sweep", "burn_in")) == "sweep"
+    phase = choice("phase", phase, ("sweep", "burn_in"))
+    sweeping = phase == "sweep"
     fitness = stages(check_params(params), check_strategy(strategy))[sweeping].fitness
     generations = whole("generations", generations, 1, 10**7 // options.replicates)
     if generations == BURN_IN and not sweeping:

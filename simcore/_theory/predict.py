@@ -30,7 +30,7 @@ def predict(params: Params, strategy: Strategy, method: str = "branching") -> Pr
     Outside a method's range the result comes with an `ApproximationWarning`, and
     `time_to_adapt` is then the call to use.
     """
-    choice("method", method, METHODS)
+    method = choice("method", method, METHODS)
     known = ("cost", "steps") if method == "branching" else ()
     check_papers_model(params, f"predict's method {method!r}", *known)
     if params.cost == 0:

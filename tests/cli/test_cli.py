@@ -203,3 +203,12 @@ def test_help_and_errors_load_no_heavy_library(line):
     log = subprocess.run(command, capture_output=True, text=True).stderr
     loaded = {text.split("|")[-1].strip() for text in log.splitlines()}
     assert "typer" in loaded and not loaded & {"pandas", "scipy", "numba", "sympy"}
+
+
+@pytest.mark.parametrize(
+    "line", ["predict --method {FULL}", f"simulate {QUICK} --seed 1 --until {{FIXATION}}"]
+)
+def test_a_named_option_takes_any_letter_case(run, line):
+    lower = line.format(FULL="full", FIXATION="fixation")
+    upper = line.format(FULL="FULL", FIXATION="FIXATION")
+    assert run(f"{upper} --format JSON").out == run(f"{lower} --format json").out

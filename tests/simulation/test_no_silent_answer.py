@@ -4,6 +4,7 @@ import io
 import json
 import warnings
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -145,3 +146,16 @@ def test_a_strategys_keywords_come_in_any_order():
 def test_mu_says_how_to_set_beta(call):
     with pytest.raises(TypeError, match="set beta = mu / U, which is 0.00025"):
         call(mu=1e-7)
+
+
+def test_a_named_option_takes_any_letter_case():
+    assert predict(Params(), SIM(9), "First_Order") == predict(Params(), SIM(9), "first_order")
+    for call, options in [
+        (partial(simulate, QUICK, NM(), 3), {"until": "fixation", "method": "direct"}),
+        (partial(compete, QUICK, NM(), CM(9), 3), {"until": "fixation"}),
+        (partial(trace, QUICK, NM(), generations=3), {"phase": "burn_in"}),
+        (partial(sweep, params=QUICK, strategy="NM", replicates=3), {"until": "fixation"}),
+    ]:
+        lower = call(seed=1, **options)
+        upper = call(seed=1, **{name: value.upper() for name, value in options.items()})
+        assert upper.equals(lower) and upper.attrs == lower.attrs

@@ -47,7 +47,7 @@ class Live:
         replicates: int | None = None,
         seed: int = 1,
     ) -> None:
-        self._view = _checks.choice("view", view, list(VIEWS))
+        self._view = view = _checks.choice("view", view, list(VIEWS))
         usual, count = VIEWS[view]
         params = Params() if params is None else check_params(params)
         _checks.whole("N in the page", params.N, 1, MAX_N)

@@ -83,9 +83,9 @@ class Curve:
 
     def __post_init__(self) -> None:
         name = f"curve {check_text('the label of a curve', self.label)!r}"
-        choice(f"style of {name}", self.style, STYLES)
+        _store(self, style=choice(f"style of {name}", self.style, STYLES))
         if self.strategy is not None:
-            choice(f"strategy of {name}", self.strategy, list(COLOURS))
+            _store(self, strategy=choice(f"strategy of {name}", self.strategy, list(COLOURS)))
         _store(self, y=check_expression(f"y of {name}", self.y))
         if self.x is not None:
             _store(self, x=check_expression(f"x of {name}", self.x))
