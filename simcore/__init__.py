@@ -17,6 +17,7 @@ from simcore._warnings import (
 )
 
 if TYPE_CHECKING:
+    from simcore._experiment.planner import plan_experiment
     from simcore._simulation.compete import compete
     from simcore._simulation.simulate import simulate
     from simcore._simulation.summarize import summarize
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from simcore._sweep.run import sweep
     from simcore._theory.adaptation import time_to_adapt
     from simcore._theory.balance import balance
-    from simcore._theory.experiment import plan_experiment
     from simcore._theory.predict import predict
 
 __all__ = [
@@ -64,7 +64,7 @@ _MODULES = {
     **dict.fromkeys(_NAMED, "_strategies"),
     "balance": "_theory.balance",
     "compete": "_simulation.compete",
-    "plan_experiment": "_theory.experiment",
+    "plan_experiment": "_experiment.planner",
     "predict": "_theory.predict",
     "read_results": "_sweep.results",
     "simulate": "_simulation.simulate",

@@ -15,13 +15,14 @@ PACKAGE = Path(simcore.__file__).parent
 CHECKS = {"_checks", "_settings", "_warnings", "_version"}
 MODEL = CHECKS | {"_params", "_strategies", "_lifecycle", "_parsing", "_naming"}
 # "" is the package itself, which offers every public call.
-SHOWING = MODEL | {"", "_theory", "_simulation", "_sweep"}
+SHOWING = MODEL | {"", "_theory", "_experiment", "_simulation", "_sweep"}
 FORWARDING = ["book", "plots", "explore"]
 MAY_IMPORT = {
     **dict.fromkeys(CHECKS, CHECKS),
     **dict.fromkeys(MODEL - CHECKS, MODEL),
     "equations": MODEL,
     "_theory": MODEL,
+    "_experiment": MODEL | {"_theory"},
     "_engine": {"_lifecycle"},
     "_simulation": MODEL | {"_engine"},
     "_sweep": MODEL | {"_simulation"},
@@ -50,6 +51,7 @@ GRAPH = {
     }
     for path in sorted(PACKAGE.rglob("*.py"))
     if path.parent.name != "_released" and path.parent / "__" != PACKAGE / path.name[:2]
+    if path != PACKAGE / "_theory/experiment.py"  # only old pickles import it
 }
 
 

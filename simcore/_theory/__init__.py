@@ -2,6 +2,6 @@
 
 The rate of adaptation: `branching` is the theory, and `predict` offers it beside the paper's.
 The time to adapt: `adaptation` joins the `resident`, the `lineages` of its mutants and the
-`ending` of a sweep into a `distribution`, and `experiment` plans with it.
+`ending` of a sweep into a `distribution`.
 `validity` says where they hold, and `balance` is Appendix D.
 """

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from simcore import NM, SIM, Params, plan_experiment, simulate
-from simcore._theory.experiment import _fisher_power
+from simcore._experiment.planner import _fisher_power
 from tests.pvalues import LEVEL
 
 

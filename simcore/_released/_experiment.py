@@ -1,1 +1,0 @@
-from simcore._theory.experiment import Experiment as Experiment
