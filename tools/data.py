@@ -9,7 +9,7 @@ from pathlib import Path
 from simcore import ModelWarning, sweep
 
 DATA = Path(__file__).resolve().parents[1] / "book" / "data"
-ONLY_WHEN_NAMED = {"competition_long"}
+ONLY_WHEN_NAMED = {"competition_long", "second_look"}
 
 
 def regenerate(name: str) -> None:

@@ -26,6 +26,7 @@ def still_figures_unless_live() -> None:
 
     Examples
     --------
+    >>> from simbook.book import still_figures_unless_live
     >>> still_figures_unless_live()
     """
     if _kernel() is None or is_live():

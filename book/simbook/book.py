@@ -31,13 +31,48 @@ _DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
 
 
 def stored(name: str) -> pd.DataFrame:
-    """The result of the sweep book/data/<name>.toml, a row a point."""
+    """Read one of the book's stored sweeps.
+
+    Parameters
+    ----------
+    name : str
+        The stem of a file in `book/data`. A name lasts in later releases, but its rows may change.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each point, as `simcore.read_results` gives it.
+
+    Examples
+    --------
+    >>> from simbook.book import stored
+    >>> sorted(set(stored("figure2").strategy))
+    ['CM', 'SIM', 'SIMe']
+    """
     name = choice("name", name, sorted(path.stem for path in _DATA.glob("*.toml")))
     return read_results(_DATA / f"{name}.csv")
 
 
 def point_of(row: Any) -> tuple[Params, Strategy]:
-    """The parameters and strategy of a stored row, other than a competition's."""
+    """Make the parameters and the strategy of a stored row.
+
+    Parameters
+    ----------
+    row : pandas.Series or named tuple
+        A row of a sweep of `simulate`, and not of `compete`.
+
+    Returns
+    -------
+    (Params, strategy)
+        The first two arguments of `simulate` and of the theory.
+
+    Examples
+    --------
+    >>> from simbook.book import point_of, stored
+    >>> params, strategy = point_of(stored("figure2").iloc[0])
+    >>> params.N
+    1000000
+    """
     kind = getattr(simcore, row.strategy)
     strategy = kind(**{field.name: getattr(row, field.name) for field in fields(kind)})
     values: dict[str, Any] = {name: getattr(row, name, None) for name in PARAMETERS}
@@ -45,7 +80,24 @@ def point_of(row: Any) -> tuple[Params, Strategy]:
 
 
 def published(figure: str | None = None) -> pd.DataFrame:
-    """Markers read off the plots of Ram & Hadany (2014): one figure's, or all."""
+    """Read the markers that were measured on the plots of Ram & Hadany (2014).
+
+    Parameters
+    ----------
+    figure : str, optional
+        "2", "3A", "3B", "E2" or "S1". By default, all of them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each marker, with its figure, strategy, parameters, quantity and value.
+
+    Examples
+    --------
+    >>> from simbook.book import published
+    >>> len(published())
+    84
+    """
     points = pd.read_csv(_DATA / "published_points.csv", dtype={"figure": str})
     if figure is None:
         return points
@@ -53,13 +105,47 @@ def published(figure: str | None = None) -> pd.DataFrame:
 
 
 def show(name: str, expression: Any, relation: str = "=") -> None:
-    """Display `name = expression`. The name is LaTeX."""
+    """Display an equation in a notebook.
+
+    Parameters
+    ----------
+    name : str
+        The left side, in LaTeX.
+    expression : SymPy expression
+        The right side.
+    relation : str
+        What stands between them, in LaTeX.
+
+    Examples
+    --------
+    >>> from simbook.book import show
+    >>> from simcore.equations import q
+    >>> show("q", q)
+    <IPython.core.display.Math object>
+    """
     tidied = sp.sympify(expression).replace(sp.exp, lambda power: sp.exp(sp.factor(power)))
     display(Math(f"{name} {relation} {sp.latex(tidied, ln_notation=True)}"))
 
 
 def show_series(name: str, series: Any, small: Any) -> None:
-    """Display a series in `small` as its leading term times (1 + correction)."""
+    """Display a series as its leading term times (1 + correction).
+
+    Parameters
+    ----------
+    name : str
+        The left side, in LaTeX.
+    series : SymPy expression
+        The first terms of a series, without its O().
+    small : SymPy symbol
+        The quantity in which it was expanded.
+
+    Examples
+    --------
+    >>> from simbook.book import show_series
+    >>> from simcore.equations import rho, s
+    >>> show_series("p", rho.series(s, 0, 3).removeO(), s)
+    <IPython.core.display.Math object>
+    """
     leading = sp.factor(sp.expand(series).as_leading_term(small))
     correction = sp.factor(sp.cancel(series / leading - 1))
     sign = "-" if correction.could_extract_minus_sign() else "+"
@@ -70,7 +156,21 @@ def show_series(name: str, series: Any, small: Any) -> None:
 
 
 def table(frame: pd.DataFrame, digits: int = 3) -> None:
-    """Display a table with only its meaningful digits, so that it is the same on every machine."""
+    """Display a table with only its meaningful digits, so that it is the same on every machine.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        Its index is shown unless it only counts the rows.
+    digits : int
+        Significant digits of each number that is not whole.
+
+    Examples
+    --------
+    >>> from simbook.book import stored, table
+    >>> table(stored("figure2")[["strategy", "tau", "adaptation_rate"]])
+    <IPython.core.display.HTML object>
+    """
 
     def cell(value: Any) -> str:
         if not isinstance(value, float):

@@ -13,6 +13,8 @@ from simbook._style import COLOURS, MARKERS
 
 __all__ = ["COLOURS", "MARKERS", "axes", "curve", "points", "published_points", "tau_axis"]
 
+_ONE_PANEL_INCHES, _PAGE_INCHES = 6.8, 8.6
+_ERRORS_IN_95_PERCENT = 1.96  # standard errors on each side of a normal estimate
 _STYLE: dict[Any, Any] = {
     "figure.dpi": 120,
     "font.size": 11,
@@ -27,14 +29,51 @@ _STYLE: dict[Any, Any] = {
 
 
 def axes(rows: int = 1, columns: int = 1, *, height: float = 4.0, **options: Any) -> Any:
-    """New axes as wide as the page, in the book's style. Options go to `plt.subplots`."""
+    """Make a figure as wide as the page, in the book's style.
+
+    Parameters
+    ----------
+    rows, columns : int
+        The grid of panels.
+    height : float
+        Of the whole figure, in inches.
+    **options
+        Passed to `plt.subplots`, such as `sharey=True`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or array of them
+        As from `plt.subplots`.
+
+    Examples
+    --------
+    >>> from simbook import plots
+    >>> left, right = plots.axes(1, 2, sharey=True)
+    """
     plt.rcParams.update(_STYLE)
-    width = 6.8 if columns == 1 else 8.6
+    width = _ONE_PANEL_INCHES if columns == 1 else _PAGE_INCHES
     return plt.subplots(rows, columns, figsize=(width, height), layout="constrained", **options)[1]
 
 
 def curve(ax: Axes, x: ArrayLike, y: ArrayLike, strategy: str, **options: Any) -> None:
-    """A line from theory. It stops where an approximation has stopped being positive."""
+    """Draw a line from theory, with a gap where an approximation is no longer positive.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    x, y : array of shape (points,)
+        The line's coordinates.
+    strategy : str
+        A name such as "SIM", for its colour.
+    **options
+        Passed to `ax.plot`, such as `label`.
+
+    Examples
+    --------
+    >>> from simbook import plots
+    >>> plots.curve(plots.axes(), [1, 10, 100], [1, 9, 50], "SIM", label="theory")
+    """
     values = np.asarray(y, dtype=float)
     style = {"color": COLOURS[strategy], **options}
     ax.plot(x, np.where(values > 0, values, np.nan), **style)
@@ -43,23 +82,70 @@ def curve(ax: Axes, x: ArrayLike, y: ArrayLike, strategy: str, **options: Any) -
 def points(
     ax: Axes, results: pd.DataFrame, column: str, strategy: str, *, x: str = "tau", **options: Any
 ) -> None:
-    """Simulated values from a sweep's summary, with their 95% intervals."""
+    """Draw simulated values from a sweep's summary, with their 95% intervals.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    results : pandas.DataFrame
+        The rows to draw.
+    column : str
+        The quantity. Its interval comes from `<column>_low` and `<column>_high`, or `<column>_se`.
+    strategy : str
+        A name such as "SIM", for its colour and marker.
+    x : str
+        The column for the horizontal axis.
+    **options
+        Passed to `ax.errorbar`, such as `label`.
+
+    Examples
+    --------
+    >>> from simbook import book, plots
+    >>> rows = book.stored("figure2").query("strategy == 'SIM'")
+    >>> plots.points(plots.axes(), rows, "adaptation_rate", "SIM")
+    """
     y = results[column].to_numpy(float)
     if f"{column}_low" in results:
         error = np.abs(results[[f"{column}_low", f"{column}_high"]].to_numpy(float).T - y)
     else:
-        error = 1.96 * results[f"{column}_se"].to_numpy(float)
+        error = _ERRORS_IN_95_PERCENT * results[f"{column}_se"].to_numpy(float)
     style = {"color": COLOURS[strategy], "marker": MARKERS[strategy], "markersize": 5, **options}
     ax.errorbar(results[x].to_numpy(float), y, error, linestyle="none", elinewidth=1, **style)
 
 
 def published_points(ax: Axes, markers: pd.DataFrame) -> None:
-    """Overlay rows of `simbook.book.published`."""
+    """Draw the paper's own markers as crosses, against tau.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    markers : pandas.DataFrame
+        Rows of `simbook.book.published`.
+
+    Examples
+    --------
+    >>> from simbook import book, plots
+    >>> plots.published_points(plots.axes(), book.published("2"))
+    """
     label = "read off Ram & Hadany's plot"
     ax.plot(markers.tau, markers.value, "x", color="black", markersize=6, zorder=5, label=label)
 
 
 def tau_axis(ax: Axes) -> None:
+    """Make the horizontal axis a logarithmic one for the fold increase, with plain numbers.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        The axes to change.
+
+    Examples
+    --------
+    >>> from simbook import plots
+    >>> plots.tau_axis(plots.axes())
+    """
     ax.set(xscale="log", xlabel=r"fold increase in mutation rate, $\tau$")
     ax.xaxis.set_major_locator(FixedLocator([1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000]))
     ax.xaxis.set_major_formatter(ScalarFormatter())

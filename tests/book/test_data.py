@@ -24,6 +24,12 @@ def test_a_result_has_the_points_of_its_sweep_file(path):
     assert list(result.point) == list(grid.points) and set(result.sweep_seed) == {grid.seed}
 
 
+def test_every_released_name_is_still_stored():
+    names = """adaptation_time competition_long competitions continuous figure2 figure3 rare_invader
+        second_look unloaded validity winners"""
+    assert not any(stored(name).empty for name in names.split())
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "query"),

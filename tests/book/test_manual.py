@@ -47,6 +47,19 @@ def test_examples_run(page, tmp_path):
     "module", [simcore, equations, book, plots, explore], ids=lambda m: m.__name__
 )
 def test_every_public_name_is_in_the_manual(module):
-    manual = " ".join(page.read_text(encoding="utf-8") for page in PAGES)
+    manual = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
     names = {name.removesuffix("_first_order") for name in module.__all__} - {"__version__"}
-    assert not {name for name in names if not re.search(rf"\b{name}\b", manual)}
+    if module is equations:  # whose short names also stand for parameters elsewhere
+        manual = re.search(r"^## [^\n]*equations.*?(?=^## )", manual, re.M | re.S)[0]
+    prefix = {book: "book.", plots: "plots."}.get(module, "")
+    assert not {prefix + name for name in names} - names_set_as_code(manual)
+
+
+def names_set_as_code(text):
+    """The names with which pieces of inline code start."""
+    return set(re.findall(r"`([\w.]+)[^`\n]*`", BLOCK.sub("", text)))
+
+
+def test_a_word_in_prose_or_an_argument_documents_no_name():
+    text = "A table of `book.show(s)` and s.\n```python\ntable = 1\n```"
+    assert names_set_as_code(text) == {"book.show"}

@@ -8,12 +8,15 @@ from pathlib import Path
 
 import pytest
 import yaml
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.jupyterlab import PATIENCE
 from tools.pack.browser import NO_BROWSER, find_chromium
 from tools.publish import pack, record
 
 ROOT = Path(__file__).resolve().parents[2]
+
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="session")
@@ -35,6 +38,7 @@ def browser(chromium):
 @pytest.fixture
 def page(browser):
     with browser.new_context(viewport={"width": 1400, "height": 1400}) as context:
+        context.set_default_timeout(PATIENCE)
         yield context.new_page()
 
 

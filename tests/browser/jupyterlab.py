@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-PATIENCE = 300_000  # milliseconds: the first run compiles the simulator
+PATIENCE = 300_000  # milliseconds: the machine may be busy, or compiling the simulator
 
 
 class Server(NamedTuple):
@@ -58,7 +58,6 @@ def serving(start, home, environment):
 
 
 def open_notebook(page, server, path):
-    page.set_default_timeout(PATIENCE)
     page.goto(f"{server.url}lab/workspaces/{Path(path).stem}/tree/{path}?token={server.token}")
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"

@@ -26,13 +26,13 @@ def run_in_jupyterlab(page, server, name, cells):
     cells = [nbformat.v4.new_code_cell(source) for source in cells]
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), home / f"{name}.ipynb")
     open_notebook(page, server, f"{name}.ipynb")
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    command(page, "notebook:run-all-cells")
     assert page.locator("[data-mime-type$=stderr]").all_inner_texts() == []
 
 
-def manual_examples():
+def manual_example():
     manual = (ROOT / "book/reference/explorers.md").read_text(encoding="utf-8")
-    return re.findall("```python\n(.*?)```", manual, re.S)[:2]
+    return re.findall("```python\n(.*?)```", manual, re.S)[0]
 
 
 def assert_follows_the_keyboard(root):
@@ -48,33 +48,64 @@ def assert_follows_the_keyboard(root):
         assert curve.get_attribute("d") != before
 
 
-def test_explorers_work_when_run_rerun_scrolled_and_reopened(page, server):
-    filler = ["print('\\n' * 30)"] * 30
-    run_in_jupyterlab(page, server, "explorers", manual_examples() + filler)
-    roots = page.locator(".simcore-explorer")
-    first, second = roots.filter(has_text="eq. 4"), roots.filter(has_text="your choice")
+def ask_python(page, code):
+    """What the notebook's kernel prints."""
+    return page.evaluate(
+        """async (code) => {
+            const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
+            const future = kernel.requestExecute({ code });
+            let text = "";
+            future.onIOPub = ({ content }) => (text += content.text ?? content.evalue ?? "");
+            await future.done;
+            return text.trim();
+        }""",
+        code,
+    )
 
-    def go_to(cell):
-        page.evaluate("(i) => jupyterapp.shell.currentWidget.content.scrollToItem(i)", cell)
 
-    go_to(0)
-    assert_follows_the_keyboard(first)
-    expect(second.locator(".value")).to_have_text(["10", "0.0004", "0.05"])
+def go_to(page, cell):
+    page.evaluate("(i) => jupyterapp.shell.currentWidget.content.scrollToItem(i)", cell)
 
-    go_to(len(filler))
-    expect(first).not_to_be_in_viewport()
-    go_to(0)
-    expect(first.locator(".value")).to_have_text("1.2")
-    assert_follows_the_keyboard(first)
 
-    page.keyboard.press("Shift+Enter")  # from the slider: other shortcuts still reach the notebook
-    expect(first.locator(".value")).to_have_text("2", timeout=PATIENCE)
-    assert_follows_the_keyboard(first)
+INTERACT = """
+import matplotlib.pyplot as plt
+from ipywidgets import interact
+from simbook.book import still_figures_unless_live
 
-    command(page, "docmanager:save")
-    command(page, "notebook:shutdown-kernel")
-    page.reload()
-    assert_follows_the_keyboard(first)
+still_figures_unless_live()
+
+@interact(slope=(1, 5))
+def draw(slope=2):
+    print("slope is", slope)
+    plt.figure(figsize=(2, 1)).gca().plot([0, slope])
+    plt.show()
+"""
+
+
+def test_sliders_join_the_page_to_python(page, server):
+    filler = ["print('\\n' * 30)"] * 10
+    run_in_jupyterlab(page, server, "sliders", [manual_example(), INTERACT, *filler])
+    explorer = page.locator(".simcore-explorer")
+    go_to(page, 0)
+    assert_follows_the_keyboard(explorer)
+    assert ask_python(page, "print(explorer.widget.values)") == "{'H': 1.2}"
+    assert ask_python(page, "explorer.widget.values = {'H': 7.25}") == ""
+    expect(explorer.locator(".value")).to_have_text("7.25")
+
+    go_to(page, 1)
+    output = page.locator(".widget-interact")
+    expect(output).to_contain_text("slope is 2")
+    output.get_by_role("slider").press("ArrowRight")
+    expect(output).to_contain_text("slope is 3")
+    expect(page.locator(".jp-OutputArea img")).to_have_count(1)
+    expect(page.locator(".still-note")).to_have_count(0)
+
+    go_to(page, len(filler))
+    expect(explorer).not_to_be_in_viewport()
+    go_to(page, 0)
+    expect(explorer.locator(".value")).to_have_text("7.25")
+    explorer.get_by_role("slider").press("Shift+Enter")  # other shortcuts still reach the notebook
+    expect(explorer.locator(".value")).to_have_text("2")
 
 
 def test_an_untrusted_explorer_says_what_to_do(page, server):
@@ -91,9 +122,29 @@ def test_an_untrusted_explorer_says_what_to_do(page, server):
     )
 
 
-def test_the_lab_takes_the_keyboard_and_runs_with_no_kernel(page, server):
-    source = "from simcore import Params\nfrom simbook.explore import Lab\nLab(Params(N=1e10))"
-    run_in_jupyterlab(page, server, "lab", [source, "1"])
+def test_the_labs_buttons_run_python(page, server):
+    source = "from simcore import Params\nfrom simbook.explore import Lab\n"
+    run_in_jupyterlab(page, server, "lab", [source + "lab = Lab(Params(N=1000), ['NM'])\nlab"])
+    lab = page.locator(".simcore-lab")
+    run, stop, save = (lab.get_by_role("button", name=name) for name in ("Run", "Stop", "Save"))
+    run.click()
+    stop.click()
+    expect(lab).to_contain_text("Stopped. The finished batches are kept.")
+
+    lab.get_by_label("N, population size").fill("10000000000")
+    lab.get_by_label("replicates").fill("10")
+    run.click()
+    expect(lab).to_contain_text("Finished with 10 replicates")
+    expect(lab.locator("img")).to_be_visible()
+    assert ask_python(page, "print(len(lab.runs))") == "10"
+    save.click()
+    expect(lab).to_contain_text("Saved")
+    assert pd.read_csv(server.home / "lab.csv")["N"].tolist() == [10**10] * 10
+
+
+def test_a_live_population_takes_the_keyboard_and_runs_with_no_kernel(page, server):
+    source = "from simcore import Params\nfrom simbook.explore import Live\n"
+    run_in_jupyterlab(page, server, "live", [source + "Live('lab', Params(N=1e10))", "1"])
     lab = page.locator(".simcore-live")
     lab.locator("[name=replicates]").select_text()
     page.keyboard.type("10")  # to a notebook, 1 means "make this cell a heading"

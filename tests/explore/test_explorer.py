@@ -79,7 +79,7 @@ def test_importing_simcore_does_not_load_the_explorers():
         (lambda: Axis("y", low=2, high=1), ValueError, "high of axis 'y'"),
         (lambda: Curve(a, "label"), TypeError, "label of a curve must be text"),
         (lambda: Curve("c", a, style="wavy"), ValueError, "'solid', 'dashed', 'dotted'"),
-        (lambda: Curve("c", a, strategy="sim"), ValueError, "'SIM'"),
+        (lambda: Curve("c", a, strategy="SIN"), ValueError, "'SIM'"),
         (lambda: Curve("c", a, over=(a, 0, 1)), ValueError, "needs x too"),
         (lambda: Curve("c", a, x=a, over=a), TypeError, r"\(symbol, low, high\)"),
     ],

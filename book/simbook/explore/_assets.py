@@ -9,7 +9,7 @@ IMPORT = re.compile(r'^import \{[^}]*\} from "(.*)";$', re.M)
 
 
 def assets(*names: str) -> str:
-    """On one line and without comments, since every stored output holds a copy.
+    """Join files on one line, without comments, since every stored output holds a copy.
 
     So a script has no single quotes, nested template strings or spaces in regular expressions.
     """
@@ -20,7 +20,7 @@ def assets(*names: str) -> str:
 
 
 def with_imports(*names: str) -> list[str]:
-    """JavaScript modules, each after those it needs. Joined by `assets`, they share one scope."""
+    """List JavaScript modules, each after those it needs, since `assets` gives them one scope."""
     found: list[str] = []
     for name in names:
         paths = [f"{posixpath.dirname(name)}/{path}" for path in IMPORT.findall(_read(name))]

@@ -37,6 +37,7 @@ class Explorer:
 
     Examples
     --------
+    >>> from simbook.explore import Axis, Curve, Explorer, Slider
     >>> from simcore.equations import H, rho, s
     >>> explorer = Explorer(
     ...     [Curve("eq. 4", rho)],
@@ -61,7 +62,7 @@ class Explorer:
         shade: Mapping[str, Any] | None = None,
         readouts: Mapping[str, Any] | None = None,
     ) -> None:
-        curves, sliders = _all("curves", curves, Curve), _all("sliders", sliders, Slider)
+        curves, sliders = _list_of("curves", curves, Curve), _list_of("sliders", sliders, Slider)
         for name, axis in (("x", x), ("y", y)):
             if not isinstance(axis, Axis):
                 raise TypeError(f"{name} must be an Axis, got {axis!r}")
@@ -97,7 +98,7 @@ class Explorer:
         return f"<Explorer of {self._title}>"
 
     def _repr_html_(self) -> str:
-        """Holds no computed number or random id, so it is the same on every machine."""
+        """Return the page, with no computed number or random id, so that nbval can compare it."""
         code = assets(*DRAWING)
         fingerprint = sha256(self._spec.encode()).hexdigest()[:12]
         return (
@@ -109,7 +110,7 @@ class Explorer:
         )
 
 
-def _all(name: str, items: Any, kind: type) -> list[Any]:
+def _list_of(name: str, items: Any, kind: type) -> list[Any]:
     found = list(items) if isinstance(items, Iterable) else None
     if found is None or not all(isinstance(item, kind) for item in found):
         raise TypeError(f"{name} must be a list of {kind.__name__}, got {items!r}")

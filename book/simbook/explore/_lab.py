@@ -64,6 +64,8 @@ class Lab:
 
     Examples
     --------
+    >>> from simbook.explore import Lab
+    >>> from simcore import Params
     >>> def mine(fitness):
     ...     return 20 if fitness < 0.97 else 1
     >>> lab = Lab(Params(N=1e8), ["SIM", mine], replicates=10)
@@ -142,6 +144,8 @@ class Lab:
 
         Examples
         --------
+        >>> from simbook.explore import Lab
+        >>> from simcore import Params
         >>> lab = Lab(Params(N=1e8), ["CM"], replicates=5)
         >>> lab.run()
         >>> len(lab.runs)
@@ -163,7 +167,7 @@ class Lab:
         timer.start()
         try:
             with stopped_by(stop_reasons):
-                self._experiment()
+                self._run_batches()
         except CancelledError:
             self._notes["end"] = stop_reasons[0]
         except Exception as error:
@@ -178,8 +182,8 @@ class Lab:
             self._panel.show_results()
             self._panel.say(status.format(len(self.runs)))
 
-    def _experiment(self) -> None:
-        """Batches double in size, because the replicates of one batch share the long wait."""
+    def _run_batches(self) -> None:
+        """Run batches that double in size, because a batch's replicates share the long wait."""
         done, replicates = 0, self._settings["replicates"]
         while done < replicates:
             size = min(max(done, FIRST_BATCH), replicates - done)
@@ -187,7 +191,7 @@ class Lab:
                 with collecting() as caught:
                     try:
                         if (name, "error") not in self._notes:
-                            self._batch(name, done, size)
+                            self._run_batch(name, done, size)
                     except ValueError as error:
                         self._notes[name, "error"] = f"{name} stopped: {error}"
                     finally:  # keyed by kind, so that a batch replaces a warning, not repeats it
@@ -195,7 +199,7 @@ class Lab:
                 self._report("Running: {} replicates so far.")
             done += size
 
-    def _batch(self, name: str, done: int, size: int) -> None:
+    def _run_batch(self, name: str, done: int, size: int) -> None:
         params, strategy = self._params, self._strategies[name]
         # Each batch has its own seed, which does not depend on the other strategies chosen.
         entropy = [self._settings["seed"], done, *name.encode()]
@@ -238,6 +242,8 @@ class Lab:
 
         Examples
         --------
+        >>> from simbook.explore import Lab
+        >>> from simcore import Params
         >>> lab = Lab(Params(N=1e8), ["CM"], replicates=5)
         >>> lab.run()
         >>> len(lab.figure().axes)
@@ -264,6 +270,8 @@ class Lab:
 
         Examples
         --------
+        >>> from simbook.explore import Lab
+        >>> from simcore import Params
         >>> lab = Lab(Params(N=1e8), ["CM"], replicates=5)
         >>> lab.run()
         >>> lab.save("my-lab.csv").name

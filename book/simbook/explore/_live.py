@@ -30,12 +30,28 @@ MAX_REPLICATES = 10**6
 
 
 class Live:
-    """Populations that the browser simulates, in a notebook or in the built book.
+    """Show populations that the browser simulates, in a notebook or in the built book.
 
-    view: "race", "lab", "balance", "fixation" or "contest".
-    strategies: named ones, such as `SIM(10)`. A contest takes its resident and its invader.
-    replicates: of each strategy in the lab, and at a time in "fixation" and "contest".
-    These are only where the page starts. The reader can change them all.
+    The settings are only where the page starts. The reader can change them all.
+
+    Parameters
+    ----------
+    view : str
+        "race", "lab", "balance", "fixation" or "contest".
+    params : Params, optional
+        The population and its landscape; by default, the paper's.
+    strategies : list, optional
+        Named ones, such as `SIM(10)`. A contest takes its resident and its invader.
+    replicates : int, optional
+        Of each strategy in the lab, and at a time in "fixation" and "contest".
+    seed : int
+        The same seed shows the same histories.
+
+    Examples
+    --------
+    >>> from simbook.explore import Live
+    >>> Live("race", strategies=["NM", "SIM(20)"])
+    <Live race of NM, SIM(20)>
     """
 
     def __init__(
@@ -66,7 +82,7 @@ class Live:
         return f"<Live {self._view} of {', '.join(self._strategies)}>"
 
     def _repr_html_(self) -> str:
-        """Holds no simulated number or random id, so it is the same on every machine."""
+        """Return the page, with no simulated number or random id, so that nbval can compare it."""
         start = [(name, _written(value)) for name, value in self._start]
         fingerprint = sha256(repr((self._view, start)).encode()).hexdigest()[:12]
         spec = {"id": fingerprint, "view": self._view, "start": start, **declarations()}
@@ -86,7 +102,7 @@ def modules(view: str) -> list[str]:
 
 
 def declarations() -> dict[str, Any]:
-    """The fields, defaults, ranges and help that the page's form and checks are made from."""
+    """Return the fields, defaults, ranges and help of the page's form and checks."""
     params = PARAMETERS | {"N": _at_most(PARAMETERS["N"], MAX_N)}
     return {
         "params": {name: _field(each) for name, each in params.items()},

@@ -14,7 +14,26 @@ STYLES = ["solid", "dashed", "dotted"]
 
 @dataclass(frozen=True)
 class Slider:
-    """A parameter that starts at `value`. An integer symbol takes only whole numbers."""
+    """Describe one slider of an `Explorer`.
+
+    Parameters
+    ----------
+    symbol : SymPy symbol
+        What it sets. An integer symbol takes only whole numbers.
+    meaning : str
+        A few words, shown after the symbol.
+    low, high, value : float
+        Its ends, and where it starts.
+    log : bool
+        Whether equal steps are equal ratios.
+
+    Examples
+    --------
+    >>> from simbook.explore import Slider
+    >>> from simcore.equations import tau
+    >>> Slider(tau, "fold increase", low=1, high=100, value=10, log=True).value
+    10.0
+    """
 
     symbol: sp.Symbol
     meaning: str
@@ -37,9 +56,25 @@ class Slider:
 
 @dataclass(frozen=True)
 class Axis:
-    """An axis. A limit is a number, an expression in the sliders, or None to fit the curves.
+    """Describe one axis of an `Explorer`.
 
-    symbol: stands for the position along the axis in curves (x only) and in shaded conditions.
+    Parameters
+    ----------
+    label : str
+        Plain text.
+    symbol : SymPy symbol, optional
+        The position along the axis, in curves (x only) and in shaded conditions.
+    low, high : float or SymPy expression, optional
+        A number, an expression in the sliders, or None to fit the curves.
+    log : bool
+        Whether the scale is logarithmic.
+
+    Examples
+    --------
+    >>> from simbook.explore import Axis
+    >>> from simcore.equations import s
+    >>> Axis("cost of a mutation", s, 0.001, 0.5, log=True).symbol
+    s
     """
 
     label: str
@@ -66,11 +101,29 @@ class Axis:
 
 @dataclass(frozen=True)
 class Curve:
-    """`y` against the symbol of the x axis; or, given `x`, a point; or, given `over` too, a path.
+    """Describe a curve, a marked point or a path in an `Explorer`.
 
-    over: (symbol, low, high), the parameter of the path. It hides a slider of the same symbol.
-    strategy: a name such as "SIM", for its colour and marker. Other curves are grey.
-    style: "solid", "dashed" or "dotted".
+    Parameters
+    ----------
+    label : str
+        Plain text, for the legend.
+    y : SymPy expression
+        The height. Alone, it is drawn against the symbol of the x axis.
+    x : SymPy expression, optional
+        Makes it one marked point, at (x, y).
+    over : (symbol, low, high), optional
+        Makes it the path of that point as the symbol runs. It hides a slider of the same symbol.
+    strategy : str, optional
+        A name such as "SIM", for its colour and marker. Other curves are grey.
+    style : str
+        "solid", "dashed" or "dotted".
+
+    Examples
+    --------
+    >>> from simbook.explore import Curve
+    >>> from simcore.equations import rho_first_order
+    >>> Curve("first order", rho_first_order, style="dashed").y
+    2*H*s
     """
 
     label: str

@@ -107,7 +107,7 @@ def _slider(slider: Slider) -> Spec:
 
 
 def _function(name: str, expression: Any, variable: Any, sliders: Sequence[str]) -> Code:
-    """A function of one running variable and the sliders' values, in that order."""
+    """Write a JavaScript function of one running variable, and then the sliders' values."""
     # Plain names, because a symbol may be called \tau, or lambda, or Math.
     arguments = sp.symbols(f"t v:{len(sliders)}")
     renamed = dict(zip(sliders, arguments[1:], strict=True))
