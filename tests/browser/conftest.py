@@ -19,6 +19,13 @@ ROOT = Path(__file__).resolve().parents[2]
 expect.set_options(timeout=PATIENCE)
 
 
+def quick_or_all(*names):
+    """Give a test `is_chosen`, for the pages so named; and for the rest in a thorough run."""
+    rest = pytest.param(lambda file: file.stem not in names, marks=pytest.mark.thorough)
+    choices = [lambda file: file.stem in names, rest]
+    return pytest.mark.parametrize("is_chosen", choices, ids=["some", "the rest"])
+
+
 @pytest.fixture(scope="session")
 def chromium():
     path = find_chromium()

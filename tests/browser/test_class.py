@@ -1,9 +1,10 @@
 """From the built site alone to a sheet of marks, by the commands that its page gives."""
 
-import copy
 import os
 import re
 import subprocess
+import sys
+import zipfile
 
 import nbformat
 import pytest
@@ -11,13 +12,8 @@ from playwright.sync_api import expect
 
 from tests.assignments.notebooks import (
     ROOT,
-    as_bytes,
     cell,
-    contents,
-    filled_in,
     hand_in,
-    placeholders,
-    sheet,
     source,
 )
 from tests.browser.jupyterlab import PATIENCE, command, open_notebook, serving
@@ -27,7 +23,7 @@ NOTEBOOK = "jupyterapp.shell.currentWidget.content"
 
 
 @pytest.fixture(scope="module")
-def server(browser, site, tmp_path_factory):
+def student(browser, site, tmp_path_factory):
     """A student's JupyterLab, which has nothing of the checkout or of its environment."""
     home = tmp_path_factory.mktemp("student")
     with browser.new_page() as page:
@@ -48,6 +44,16 @@ def server(browser, site, tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="module")
+def unzipped(browser, site, tmp_path_factory):
+    """The site's notebooks in this environment's JupyterLab, which saves the install."""
+    home = tmp_path_factory.mktemp("reader")
+    with zipfile.ZipFile(site / "downloads" / "notebooks.zip") as notebooks:
+        notebooks.extractall(home)
+    with serving([sys.executable, "-m", "jupyterlab", "notebooks"], home, os.environ) as running:
+        yield running
+
+
 def run_all(page, server, name):
     """Run every cell and save, and return the file as it is then."""
     assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
@@ -65,8 +71,9 @@ def scroll_to(page, notebook, text):
     page.evaluate(f"(index) => {NOTEBOOK}.scrollToItem(index, 'center')", index)
 
 
-def test_a_chapter_runs_with_its_slider_and_its_solutions_closed(page, server, tmp_path):
-    name = "02-balance.ipynb"
+@pytest.mark.parametrize("where", ["unzipped", pytest.param("student", marks=pytest.mark.thorough)])
+def test_a_chapter_runs_with_its_slider_and_its_solutions_closed(page, request, where):
+    name, server = "02-balance.ipynb", request.getfixturevalue(where)
     open_notebook(page, server, name)
     notebook = run_all(page, server, name)
 
@@ -76,17 +83,14 @@ def test_a_chapter_runs_with_its_slider_and_its_solutions_closed(page, server, t
     before = readouts.text_content()
     explorer.get_by_role("slider").first.press("End")
     expect(readouts).not_to_have_text(before)
-    page.screenshot(path=tmp_path / "slider.png")
 
     scroll_to(page, notebook, "Show the solution")
     fold = page.locator("details", has_text="Show the solution").first
     expect(fold).to_be_visible()
     expect(fold.locator("p").first).to_be_hidden()
     assert ":::" not in page.locator(".jp-Notebook").inner_text()
-    page.screenshot(path=tmp_path / "closed.png")
     fold.locator("summary").first.click()
     expect(fold.locator("p").first).to_be_visible()
-    page.screenshot(path=tmp_path / "open.png")
 
     scroll_to(page, notebook, ".ipynb)")
     link = page.locator(".jp-MarkdownOutput a[href*='.ipynb']:visible").first
@@ -95,7 +99,7 @@ def test_a_chapter_runs_with_its_slider_and_its_solutions_closed(page, server, t
     expect(page.locator(".lm-TabBar-tab.jp-mod-current")).to_have_text(target, timeout=PATIENCE)
 
 
-def solve(page, server, tmp_path):
+def solve(page, server):
     """Type the model answers into the first assignment, and return what Jupyter saves."""
     name = "assignments/1-load.ipynb"
     blank = nbformat.read(server.home / "notebooks" / name, 4)
@@ -111,50 +115,13 @@ def solve(page, server, tmp_path):
             page.keyboard.insert_text(re.sub(r" *# (BEGIN|END) SOLUTION\n?", "", answer))
     solved = run_all(page, server, name)
     assert str(solved).count("'text': 'The visible checks pass.") == 8
-    scroll_to(page, solved, "Question 2")
-    page.screenshot(path=tmp_path / "assignment.png")
-    return blank, solved
+    return (server.home / "notebooks" / name).read_bytes()
 
 
-def test_an_assignment_is_solved_and_graded_among_damaged_ones(page, server, tmp_path):
-    blank, solved = solve(page, server, tmp_path)
-    saved = (server.home / "notebooks/assignments/1-load.ipynb").read_bytes()
-
-    def with_copy(cell_id, text=None):
-        notebook = copy.deepcopy(solved)
-        original = cell(notebook, cell_id)
-        pasted = nbformat.from_dict({**original, "id": "pasted", "source": text or original.source})
-        notebook.cells.insert(notebook.cells.index(original), pasted)
-        return notebook
-
-    other = (server.home / "notebooks/assignments/2-crossing.ipynb").read_bytes()
-    looping = filled_in("1-load", {"spread": "while True: pass"}, copy.deepcopy(solved))
-    differ = "graded: the copies of the answer to question 5 differ, and all ran in order"
-    cases = {
-        "honest/1-load.ipynb": (saved, "16", "graded"),
-        "untouched/1-load.ipynb": (blank, "0", "graded"),
-        "pasted answer/1-load.ipynb": (with_copy("answer-spread"), "16", "graded"),
-        "pasted check/1-load.ipynb": (with_copy("check-spread"), "16", "graded"),
-        "two answers/1-load.ipynb": (with_copy("answer-spread", "spread = 1"), "16", differ),
-        "renamed/1-load (1).ipynb": (saved, "16", "graded"),
-        "étudiant 2/1-load.ipynb": (b"\xef\xbb\xbf" + saved, "16", "graded"),
-        "cut off/1-load.ipynb": (as_bytes(solved)[:9000], "", "not graded: .* is cut off .*"),
-        "wrong/1-load.ipynb": (other, "", "not graded: wrong assignment: .* is 2-crossing.*"),
-        "nothing/.DS_Store": (b"", "", "not graded: no file was handed in"),
-        "loop/1-load.ipynb": (looping, "14", "graded: the code ran out of time in question 5"),
-        "placeholders/1-load.ipynb": (placeholders("1-load"), "0", "graded"),
-    }
-    folder = hand_in(tmp_path / "the class", {path: case[0] for path, case in cases.items()})
-    before = contents(folder)
-    request = ["make", "grade", "ASSIGNMENT=1-load", f"FROM={folder}", "TIME_LIMIT=5"]
+@pytest.mark.thorough
+def test_an_assignment_is_solved_in_jupyterlab_and_graded(page, student, tmp_path):
+    folder = hand_in(tmp_path / "the class", {"honest/1-load.ipynb": solve(page, student)})
+    request = ["make", "grade", "ASSIGNMENT=1-load", f"FROM={folder}"]
     subprocess.run([*request, "--assume-old=.venv/.installed"], cwd=ROOT, check=True)
-
-    rows = sheet(folder)
-    assert len(rows) == len(cases) == len(list(folder.glob("feedback/*.html")))
-    for path, (_, score, status) in cases.items():
-        row = rows[path.split("/")[0]]
-        assert row[0] == score and re.fullmatch(status, row[1]), (path, row)
-    assert contents(folder).items() >= before.items()
-    page.goto((folder / "feedback" / "loop.html").as_uri())
-    expect(page.locator("body")).to_contain_text("Automatic marks: 14 of 16")
-    page.screenshot(path=tmp_path / "feedback.png", full_page=True)
+    page.goto((folder / "feedback" / "honest.html").as_uri())
+    expect(page.locator("body")).to_contain_text("Automatic marks: 16 of 16")

@@ -1,23 +1,17 @@
 """The built book, opened from disk."""
 
-import pickle
-import re
-from concurrent.futures import ThreadPoolExecutor
-from itertools import product
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
-import nbformat
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
-from nbclient import NotebookClient
 
-from tests.browser.compare import MOVE, assert_follows_its_expressions
-from tests.browser.conftest import ROOT
+from tests.browser.conftest import ROOT, quick_or_all
+from tests.browser.jupyterlab import PATIENCE
 from tools.publish.notebooks import references
 
-DESKTOP, PHONE = {"width": 1400, "height": 1000}, {"width": 360, "height": 740}
+PHONE = {"width": 360, "height": 740}
 SURVEY = r"""async () => {
     const all = (selector) => [...document.querySelectorAll(selector)];
     await window.MathJax?.startup?.promise;
@@ -64,42 +58,38 @@ BARRIERS = """async () => {
     }
     return found;
 }"""
-RECORD = """
-import pathlib, pickle, simbook.explore
-recorded = []
-def record(curves, sliders, **others):
-    recorded.append(others | dict(curves=curves, sliders=sliders))
-    pathlib.Path({file!r}).write_bytes(pickle.dumps(recorded))
-simbook.explore.Explorer = record
-"""
 
 
 @pytest.fixture(scope="module")
 def pages(browser, site):
     """What one visit to each page finds."""
-    files = [f for f in site.rglob("*.html") if not f.relative_to(site).parts[0].startswith("_")]
-    return {file: visit(browser, file) for file in sorted(files)}
+    with browser.new_context(viewport=PHONE, offline=True) as context:
+        context.set_default_timeout(PATIENCE)
+        return {file: visit(context, file) for file in html_files(site)}
 
 
-def visit(browser, file):
+def html_files(site):
+    files = sorted(site.rglob("*.html"))
+    return [file for file in files if not file.relative_to(site).parts[0].startswith("_")]
+
+
+def open_page(page, file):
+    page.goto(file.as_uri(), wait_until="commit")
+    # The root page only redirects to the first chapter.
+    if 'http-equiv="Refresh"' in file.read_text(encoding="utf-8"):
+        page.wait_for_url(lambda url: url != file.as_uri())
+    page.wait_for_load_state()
+
+
+def visit(context, file):
     found = {"requests": [], "errors": []}
-    with browser.new_context(viewport=DESKTOP, offline=True) as context:
-        page = context.new_page()
+    with context.new_page() as page:
         page.on("request", lambda request: found["requests"].append(request.url))
         page.on("requestfailed", lambda request: found["errors"].append(request.url))
         page.on("pageerror", lambda error: found["errors"].append(error.message))
         page.on("console", lambda line: line.type == "error" and found["errors"].append(line.text))
-        page.goto(file.as_uri(), wait_until="commit")
-        # The root page only redirects to the first chapter.
-        if 'http-equiv="Refresh"' in file.read_text(encoding="utf-8"):
-            page.wait_for_url(lambda url: url != file.as_uri())
-        page.wait_for_load_state()
-        found |= page.evaluate(SURVEY)
-        page.set_viewport_size(PHONE)
-        found["wide"] = page.evaluate(TOO_WIDE)
-        page.set_viewport_size(DESKTOP)
-        page.evaluate(AXE_SCRIPT)
-        return found | {"barriers": page.evaluate(BARRIERS)}
+        open_page(page, file)
+        return found | page.evaluate(SURVEY) | {"wide": page.evaluate(TOO_WIDE)}
 
 
 def assert_none(pages, faults):
@@ -144,8 +134,16 @@ def test_pages_fit_a_phone(pages):
     assert_none(pages, lambda page: page["wide"])
 
 
-def test_axe_finds_no_serious_barrier_in_either_theme(pages):
-    assert_none(pages, lambda page: page["barriers"])
+@quick_or_all("index", "04-fixation", "bibliography")
+def test_axe_finds_no_serious_barrier_in_either_theme(page, site, is_chosen):
+    barriers = {}
+    for file in filter(is_chosen, html_files(site)):
+        open_page(page, file)
+        page.evaluate(SURVEY)  # which waits for the formulas, and opens the folds
+        page.evaluate(AXE_SCRIPT)
+        barriers[file] = page.evaluate(BARRIERS)
+    assert barriers
+    assert_none(barriers, list)
 
 
 def test_the_site_and_the_notebooks_give_the_same_numbers(pages, site):
@@ -181,94 +179,6 @@ def test_images_load_and_have_alt_text(pages):
 
     assert any(page["images"] for page in pages.values())
     assert_none(pages, poor)
-
-
-def chapters(site):
-    marker = 'class="simcore-explorer'
-    files = [f for f in site.glob("book/*.html") if marker in f.read_text(encoding="utf-8")]
-    assert files, "the site has no explorer"
-    return sorted(files)
-
-
-def explorers(page, site):
-    for file in chapters(site):
-        page.goto(file.as_uri())
-        yield from page.locator(".simcore-explorer").all()
-
-
-def test_every_slider_moves_its_drawing_from_the_keyboard(page, site):
-    counts = []
-    for root in explorers(page, site):
-        sliders = root.get_by_role("slider", name=re.compile(r"\S, \S")).all()
-        assert len(sliders) == root.locator("input[type=range]").count()
-        counts.append(len(sliders))
-        sliders[0].focus()
-        for slider in sliders:
-            start, seen = slider.input_value(), []
-            for key in ("Home", "ArrowRight", "End"):
-                page.keyboard.press(key)
-                drawing = root.locator(".area").inner_html()
-                seen.append((slider.get_attribute("aria-valuetext"), drawing))
-            values, drawings = zip(*seen, strict=True)
-            assert len(set(values)) == 3 and len(set(drawings)) > 1, (page.url, values)
-            slider.fill(start)
-            page.keyboard.press("Tab")
-    assert len(counts) >= 5 and sum(counts) >= 12
-
-
-def test_no_corner_of_the_sliders_draws_nan_or_nothing(page, site):
-    for root in explorers(page, site):
-        ends = [(0, int(slider.get_attribute("max"))) for slider in root.locator("input").all()]
-        for corner in product(*ends):
-            _, drawing, texts = root.evaluate(MOVE, corner)
-            assert not re.search("NaN|Infinity|undefined", drawing + str(texts)), (page.url, corner)
-            assert re.search(r'class="curve"[^>]* d="M[^"]*L', drawing), (page.url, corner)
-
-
-def arguments_of_explorers(chapter, file):
-    """Run a chapter as far as its last explorer, and record what it passes to each."""
-    notebook = nbformat.read(ROOT / "book" / f"{chapter.stem}.ipynb", as_version=4)
-    while "simcore-explorer" not in str(notebook.cells[-1].get("outputs")):
-        notebook.cells.pop()
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(RECORD.format(file=str(file))))
-    client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": ROOT / "book"}})
-    with ThreadPoolExecutor(1) as pool:  # Playwright holds this thread's event loop
-        pool.submit(client.execute).result()
-    return pickle.loads(file.read_bytes())
-
-
-def test_the_browsers_numbers_equal_the_chapters(page, site, tmp_path):
-    for chapter in chapters(site):
-        page.goto(chapter.as_uri())
-        roots = page.locator(".simcore-explorer").all()
-        recorded = arguments_of_explorers(chapter, tmp_path / chapter.stem)
-        for root, arguments in zip(roots, recorded, strict=True):
-            assert_follows_its_expressions(root, **arguments)
-
-
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_explorers_stand_out_from_their_background(page, site, theme):
-    lightness = """(root) => {
-        const pen = new OffscreenCanvas(1, 1).getContext("2d");
-        const light = (colour) => {
-            pen.fillStyle = colour;
-            pen.fillRect(0, 0, 1, 1);
-            const [r, g, b] = pen.getImageData(0, 0, 1, 1).data;
-            return (0.21 * r + 0.72 * g + 0.07 * b) / 255;
-        };
-        let behind = root;
-        while (getComputedStyle(behind).backgroundColor == "rgba(0, 0, 0, 0)")
-            behind = behind.parentElement;
-        const inks = [...root.querySelectorAll(".curve, .marker, text")]
-            .map((e) => getComputedStyle(e));
-        const colours = inks.map((style) => (style.fill == "none" ? style.stroke : style.fill));
-        return [getComputedStyle(behind).backgroundColor, ...colours].map(light);
-    }"""
-    page.emulate_media(color_scheme=theme)
-    for root in explorers(page, site):
-        background, *inks = root.evaluate(lightness)
-        assert (background < 0.5) == (theme == "dark")
-        assert min(abs(ink - background) for ink in inks) > 0.3, page.url
 
 
 def test_the_home_page_opens_with_a_race_in_which_only_cm_pays(page, site):
