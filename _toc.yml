@@ -45,6 +45,7 @@ parts:
       - file: book/assignments/3-simulator
       - file: book/assignments/4-strategy
       - file: book/reference/teaching
+      - file: book/reference/publishing
   - caption: Reference
     chapters:
       - file: book/reference/notation

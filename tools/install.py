@@ -15,7 +15,7 @@ def succeeds(*arguments: str) -> bool:
 
 
 def follow_pips_index() -> None:
-    """uv reads none of pip's settings, and would go round a mirror."""
+    """Give uv pip's index. It reads none of pip's settings, and would ignore a mirror."""
     command = [sys.executable, "-m", "pip", "config", "list"]
     listing = subprocess.run(command, capture_output=True, text=True).stdout
     indexes = dict(re.findall(r"^(\S+)\.index-url='(.+)'$", listing, re.M))

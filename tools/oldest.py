@@ -1,4 +1,4 @@
-"""Run the package's tests with the oldest dependencies that pyproject.toml allows."""
+"""Run the quick tests, a chapter and a small build with the oldest dependencies allowed."""
 
 import subprocess
 import sys
@@ -20,11 +20,12 @@ def main() -> int:
         install = [*uv, "pip", "install", "--python", str(python)]
         for step in (
             [*uv, "venv", "--python", sys.executable, folder],
-            [*install, "--resolution", "lowest-direct", "--editable", ".[notebooks,dask]"],
-            [*install, "pytest", "hypothesis", "nbval", "deno"],
+            [*install, "--resolution", "lowest-direct", "--editable", ".[dev]"],
             [*uv[:-1], "pip", "tree", "--python", str(python), "--package", "simcore", "-d", "1"],
             [str(python), "-m", "pytest", "-q", "-m", "not slow", "--nbval-lax", CHAPTER]
             + [f"tests/{name}" for name in TESTED],
+            # It builds a small book and its pack, and so tries the build's own dependencies.
+            [str(python), "-m", "pytest", "-q", "tests/pack"],
         ):
             if status := subprocess.run(step, cwd=ROOT).returncode:
                 return status

@@ -36,7 +36,7 @@ def edit(chapter: Path, kind: str, addition: str) -> None:
 
 
 def make_book(clone: Path) -> tuple[float, float]:
-    """Seconds on the clock and of CPU."""
+    """Run `make book`, and return its seconds on the clock and of CPU."""
     # A newcomer has nothing in the installers' caches, and lets Python keep its bytecode.
     left_out = ("PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV")
     environment = {name: value for name, value in os.environ.items() if name not in left_out}

@@ -16,7 +16,7 @@ NO_BROWSER = (
 )
 OLDEST = 131  # the first that prints in a page's margins
 TEXT_WIDTH = 642  # pixels between the margins of print.css
-PATIENCE = 300_000  # milliseconds
+TIMEOUT = 300_000  # milliseconds
 
 
 def find_chromium() -> str | None:
@@ -39,9 +39,9 @@ def launch(chromium: str) -> Iterator[Browser]:
 
 @contextmanager
 def typeset(browser: Browser, file: Path, mathjax: Path) -> Iterator[Page]:
-    """The file, laid out as on paper, once this MathJax script has set its formulas."""
+    """Open a file as on paper, and yield it once this MathJax script has set its formulas."""
     with browser.new_context(viewport={"width": TEXT_WIDTH, "height": 900}, offline=True) as tab:
-        tab.set_default_timeout(PATIENCE)
+        tab.set_default_timeout(TIMEOUT)
         page = tab.new_page()
         page.emulate_media(media="print", reduced_motion="reduce")
         page.goto(file.as_uri())

@@ -33,7 +33,7 @@ class Figure:
 
     @property
     def name(self) -> str:
-        """With two digits for the chapter, so that the files sort."""
+        """Return its files' stem, with two digits for the chapter so that they sort."""
         chapter, _, count = self.number.partition(".")
         return f"figure-{chapter:0>2}-{count}-{self.label.removeprefix('fig-')}"
 
@@ -47,7 +47,7 @@ class Figure:
 
 
 def draw(site: Site, work: Path) -> dict[str, Figure]:
-    """By label. The results are kept in `work` until the chapters' code or its inputs change."""
+    """Execute the chapters for their figures, by label. Runs in `work` are reused if current."""
     pages = {page.source: page for page in site.pages if page.source.suffix == ".ipynb"}
     sources = {path: notebook for path in pages if (notebook := _up_to_last_figure(path))}
     executed = outputs.with_current_outputs(site.root, sources, work / "executed")
@@ -81,7 +81,7 @@ def _figure(page: Page, cell: NotebookNode, label: str) -> Figure:
 
 
 def write(site: Site, figures: dict[str, Figure], pack: Path) -> None:
-    """The files, a page that shows them, and a zip."""
+    """Write the figures' files, a page that shows them, and a zip."""
     folder, entries = pack / "figures", []
     folder.mkdir()
     with zipfile.ZipFile(pack / "figures.zip", "w", zipfile.ZIP_DEFLATED) as archive:

@@ -32,13 +32,13 @@ FONTS = {
 
 
 def anchor(site: Site, file: Path, fragment: str = "") -> str:
-    """An id that stays unique when the pages are joined."""
+    """Make an id that stays unique when the pages are joined."""
     name = file.relative_to(site.folder).with_suffix("").as_posix()
     return re.sub(r"[^a-zA-Z0-9_-]", "-", f"{name}__{fragment}")
 
 
 def printable(site: Site, page: Page, figures: dict[str, Figure]) -> Tag:
-    """A copy of the page's article, with vector figures and links that stay in the document."""
+    """Copy the page's article, with vector figures and links that stay in the document."""
     article = copy(page.article)
     for image in article.select("img"):
         drawn = figures.get((image.find_parent("figure") or {}).get("id"))

@@ -17,7 +17,7 @@ def wheel_name(root: Path) -> str:
 def write_all(
     root: Path, site: Path, files: dict[str, bytes], copies: list[tuple[str, str]]
 ) -> None:
-    """`files` is the readers' folder. `copies` pairs a source with Sphinx's copy on the site."""
+    """Write the wheel, the zip of `files`, and the readers' form of each (source, copy) pair."""
     folder = site / "downloads"
     folder.mkdir(exist_ok=True)
     for older in folder.glob("simcore-*-py3-none-any.whl"):
@@ -39,7 +39,7 @@ def write_zip(files: dict[str, bytes], folder: Path) -> None:
 
 
 def write_script_copy(file: Path) -> None:
-    """A page opened from disk may load a script, but no other file: see downloads.js."""
+    """Copy a file into a script, which is all that a page opened from disk may load."""
     encoded = base64.b64encode(file.read_bytes()).decode()
     script = f'document.currentScript.dataset.base64 = "{encoded}";\n'
     file.with_name(f"{file.name}.js").write_text(script, encoding="ascii")

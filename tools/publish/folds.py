@@ -8,7 +8,7 @@ from tools.publish.checks import is_check
 
 
 def purpose(cell: NotebookNode) -> str | None:
-    """None if its code is in view."""
+    """Return what a folded cell holds, such as "the check", or None if its code is in view."""
     if cell.cell_type != "code" or "hide-input" not in cell.metadata.get("tags", []):
         return None
     if is_check(cell):

@@ -11,7 +11,7 @@ RECORD = ".generated.json"
 
 
 def update(folder: Path, files: dict[str, bytes]) -> list[str]:
-    """Returns the names of the reader's files that have a newer version in the book."""
+    """Write the files that the reader has not changed. Return the others that are out of date."""
 
     def digest(content: bytes) -> str:
         return hashlib.sha256(content).hexdigest()
@@ -20,7 +20,7 @@ def update(folder: Path, files: dict[str, bytes]) -> list[str]:
         written = json.loads((folder / RECORD).read_bytes())
     except (OSError, ValueError):  # then every file that differs counts as the reader's
         written = {}
-    behind = []
+    outdated = []
     for name, content in files.items():
         path = folder / name
         if not path.exists() or digest(path.read_bytes()) in (written.get(name), digest(content)):
@@ -28,9 +28,9 @@ def update(folder: Path, files: dict[str, bytes]) -> list[str]:
             path.write_bytes(content)
             written[name] = digest(content)
         elif written.get(name) != digest(content):
-            behind.append(name)
+            outdated.append(name)
     (folder / RECORD).write_text(json.dumps(written, indent=1), encoding="utf-8")
-    return behind
+    return outdated
 
 
 if __name__ == "__main__":

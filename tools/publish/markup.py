@@ -20,8 +20,8 @@ BOXES = {
 }
 
 
-def plain(text: str, book: References) -> str:
-    """The text without directives and roles. One that has no plain form is an error."""
+def to_markdown(text: str, book: References) -> str:
+    """Replace directives and roles by plain Markdown. One that has no such form is an error."""
     lines = text.split("\n")
     for token in reversed(PARSER.parse(text)):
         if (directive := directive_of(token)) and token.map:
@@ -47,24 +47,25 @@ def _plain_directive(
     name: str, argument: str, options: dict[str, str], body: str, book: References
 ) -> str:
     if name == "solution-start":
-        return f"{SOLUTION_START}\n\n{plain(body, book)}"
+        return f"{SOLUTION_START}\n\n{to_markdown(body, book)}"
     if name == "solution-end":
         return SOLUTION_END
     if name == "exercise":
         title = f"Exercise {book.number(options.get('label', ''))}"
-        return _box("info", f"{title}: {argument}" if argument else title, plain(body, book))
+        return _box("info", f"{title}: {argument}" if argument else title, to_markdown(body, book))
     if name in BOXES:
         title, lead = (argument, "") if name == "admonition" else (name.title(), argument)
-        body = plain(f"{lead}\n{body}".strip("\n"), book)
+        body = to_markdown(f"{lead}\n{body}".strip("\n"), book)
         if "dropdown" in options.get("class", "").split():
             return folded(title, body)
         return _box(BOXES[name], title, body)
     if name in ("figure", "image"):
-        return f"![{options.get('alt', '')}]({argument})\n\n{plain(body, book)}"
+        return f"![{options.get('alt', '')}]({argument})\n\n{to_markdown(body, book)}"
     if name == "glossary":
         entries = re.findall(r"((?:^\S.*\n)+)((?:^ .*\n?)+)", body, re.M)
         return "\n\n".join(
-            f"**{', '.join(terms.splitlines())}.** {plain(textwrap.dedent(meaning).strip(), book)}"
+            f"**{', '.join(terms.splitlines())}.** "
+            + to_markdown(textwrap.dedent(meaning).strip(), book)
             for terms, meaning in entries
         )
     if name == "code-cell":
@@ -103,7 +104,7 @@ def fenced(text: str, language: str) -> str:
 
 
 def relinked(text: str, new_target: Callable[[str], str]) -> str:
-    """The text with the target of each link or image inside the book passed through a function."""
+    """Pass the target of each link or image inside the book through `new_target`."""
     targets = {
         str(child.attrs.get("href") or child.attrs.get("src") or "")
         for token in PARSER.parse(text)

@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 
 
 def global_names(cell: NotebookNode) -> Iterator[tuple[bool, str]]:
-    """Whether a global name is bound (or else read), and the name, in the order of the code."""
+    """Yield (is it bound, not read; name) for each use of a global name, in the code's order."""
 
     def walk(code: CodeType) -> Iterator[tuple[bool, str]]:
         for step in dis.get_instructions(code):

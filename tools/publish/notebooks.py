@@ -21,11 +21,13 @@ from tools.publish.solutions import fold_solutions
 
 STAMP = "outputs_stamp"  # in a chapter's metadata: a digest of what its outputs came from
 NOTE = "START-HERE.md"
-INSTALL_PAGE = "run-it-yourself.md"  # its downloads are not in the folder: the note stands in
+INSTALL_PAGE = (
+    "run-it-yourself.md"  # its downloads are not in the folder: links to it lead to the note
+)
 
 
 def pages(root: Path) -> list[Path]:
-    """The source of every page in the table of contents, in order."""
+    """List the source of every page in the table of contents, in order."""
     contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
     found = [
         path
@@ -78,7 +80,7 @@ def references(root: Path) -> References:
 
 
 def readers_files(root: Path, load: Callable[[Path], NotebookNode] = read) -> dict[str, bytes]:
-    """The folder's files, by their path in it. `load` gives a source notebook with its outputs."""
+    """Make the folder's files, by their path in it. `load` gives a notebook with its outputs."""
     book = root / "book"
     listed = [page.relative_to(book).as_posix() for page in pages(root)]
     wanted = [name for name in listed if name.endswith(".ipynb")]
@@ -100,15 +102,15 @@ def readers_files(root: Path, load: Callable[[Path], NotebookNode] = read) -> di
         return target
 
     files = {NOTE: Path(__file__).with_name(NOTE).read_bytes()}
-    whole = references(root)
+    from_root = references(root)
     for name in wanted:  # which grows as links are met
-        link, seen = partial(new_target, name), replace(whole, page=name)
+        link, from_here = partial(new_target, name), replace(from_root, page=name)
         try:
             if name.endswith(".ipynb"):
-                notebook = for_readers(load(book / name), link, seen)
+                notebook = for_readers(load(book / name), link, from_here)
                 files[name] = json.dumps(notebook, indent=1, ensure_ascii=False).encode()
             elif name.endswith(".md"):
-                text = markup.plain(prose(book / name), seen)
+                text = markup.to_markdown(prose(book / name), from_here)
                 files[name] = markup.relinked(text, link).encode()
             else:
                 files[name] = (book / name).read_bytes()
@@ -123,7 +125,7 @@ def for_readers(
     """Change a notebook in place, so that it needs no extension."""
 
     def convert(text: str) -> str:
-        return markup.relinked(markup.plain(text, book), new_target)
+        return markup.relinked(markup.to_markdown(text, book), new_target)
 
     if (chapter := chapter_number(book.page)) is not None:
         notebook.cells[0].source = re.sub("^# ", f"# {chapter}. ", notebook.cells[0].source)
@@ -135,7 +137,9 @@ def for_readers(
             text = convert(cell.source)
             if "nbgrader" not in cell.metadata:
                 cell.source = text
-            elif markup.plain(cell.source, book) != cell.source:  # the grader knows its checksum
+            elif (
+                markup.to_markdown(cell.source, book) != cell.source
+            ):  # the grader knows its checksum
                 raise BookError(f"write plain Markdown in {cell.metadata.nbgrader.grade_id}")
         if (held := folds.purpose(cell)) and "nbgrader" not in cell.metadata:
             cell.source = f"# {held.capitalize()}\n{cell.source}"  # a fold shows its first line

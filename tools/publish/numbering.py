@@ -19,13 +19,13 @@ class Numbered:
 
 
 def chapter_number(name: str | PurePath) -> int | None:
-    """A chapter's number starts its file's name, so that the two never disagree."""
+    """Read a chapter's number from the start of its file's name. Other pages have none."""
     prefix = re.match(r"(\d\d)-", PurePath(name).name)
     return int(prefix[1]) if prefix else None
 
 
 def figure_of(cell: NotebookNode) -> dict[str, str]:
-    """Its name and caption, or nothing if the cell draws none."""
+    """Return the name and caption of the cell's figure, or {} if it draws none."""
     return cell.metadata.get("mystnb", {}).get("figure", {})
 
 
@@ -34,11 +34,11 @@ def equation_label(cell: NotebookNode) -> str | None:
 
 
 def numbered(notebook: NotebookNode, chapter: int) -> Iterator[tuple[str, Numbered]]:
-    """Each label with what it marks. Sphinx counts in the same way for the site."""
+    """Yield each label with what it marks. Sphinx counts in the same way for the site."""
     counts: Counter[str] = Counter()
     section = ""
     for cell in notebook.cells:
-        found = list(syntax.landmarks(cell.source)) if cell.cell_type == "markdown" else []
+        found = list(syntax.labelled_items(cell.source)) if cell.cell_type == "markdown" else []
         if figure := figure_of(cell):
             found.append(("Figure", figure.get("name", "")))
         if label := equation_label(cell):

@@ -23,7 +23,7 @@ class References:
         return self._find(label)[1].number
 
     def role(self, name: str, target: str, words: str | None) -> str | None:
-        """None for a role that is no reference."""
+        """Return a role as a Markdown link, or None if it is no reference."""
         if name in ("numref", "eq"):
             page, item = self._find(target)
             usual = f"({item.number})" if name == "eq" else f"{item.kind} {item.number}"

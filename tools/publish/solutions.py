@@ -11,7 +11,7 @@ from tools.publish.names import global_names
 
 
 def fold_solutions(cells: list[NotebookNode]) -> list[NotebookNode]:
-    """`cells` hold the marks that `markup.plain` leaves at the ends of a solution."""
+    """Join the cells between each pair of the marks that `markup.to_markdown` leaves."""
     result: list[NotebookNode] = []
     solution: list[NotebookNode] | None = None
     # A reader may run any one solution or none, so no other cell can count on its names.

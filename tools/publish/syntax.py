@@ -17,7 +17,7 @@ for _plugin in (colon_fence_plugin, dollarmath_plugin, myst_block_plugin, myst_r
 
 
 def directive_of(token: Token) -> tuple[str, str, dict[str, str], str] | None:
-    """Its name, argument, options and body, if the token is one."""
+    """Return a directive's name, argument, options and body, or None for any other token."""
     opening = re.match(r"\s*\{([^}]*)\}\s*(.*)", token.info)
     if token.type not in ("fence", "colon_fence") or not opening:
         return None
@@ -27,14 +27,14 @@ def directive_of(token: Token) -> tuple[str, str, dict[str, str], str] | None:
 
 
 def anchors(text: str) -> Iterator[tuple[str, str]]:
-    """Each heading's anchor on the site, and in Jupyter, which keeps capitals and punctuation."""
+    """Yield each heading's anchor on the site, and its anchor in Jupyter, which keeps capitals."""
     for opening, inline in pairwise(PARSER.parse(text)):
         if opening.type == "heading_open":
             yield _anchors(inline)
 
 
-def landmarks(text: str) -> Iterator[tuple[str, str]]:
-    """In order, the kind and label of each section and of each thing that gets a number."""
+def labelled_items(text: str) -> Iterator[tuple[str, str]]:
+    """Yield the kind and label of each section, equation, figure and exercise, in order."""
     for token, following in pairwise([*PARSER.parse(text), None]):
         if token.type == "heading_open" and token.tag != "h1":
             yield "Section", _anchors(following)[0]
@@ -44,7 +44,7 @@ def landmarks(text: str) -> Iterator[tuple[str, str]]:
             name, _, options, body = directive
             if name in ("exercise", "figure"):
                 yield name.title(), options.get("label") or options.get("name", "")
-            yield from landmarks(body)
+            yield from labelled_items(body)
 
 
 def _anchors(heading: Token) -> tuple[str, str]:

@@ -28,7 +28,7 @@ class RoundBrackets(AuthorYearReferenceStyle):
 
 
 class NumbersFromNames(TocTreeCollector):
-    """Jupyter Book would count from 1, and number every section too."""
+    """Number chapters by their files' names. Jupyter Book would count from 1, and sections too."""
 
     def assign_section_numbers(self, env: BuildEnvironment) -> list[str]:
         for name, toc in env.tocs.items():
@@ -51,7 +51,7 @@ def prepare(app: Sphinx) -> None:
 def _mend_bibliography(
     app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any
 ) -> None:
-    """Docutils gives its entries a role that screen readers no longer take for a list's items."""
+    """Mark the bibliography's entries as list items, which Docutils's outdated role does not."""
     if "body" in context:
         context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
 
