@@ -22,7 +22,7 @@ ASSIGNMENTS = ROOT / "book" / "assignments"
 SECRET = re.compile(r"BEGIN (SOLUTION|HIDDEN TESTS)(.*?)END \1", re.S)
 
 
-@pytest.fixture(params=["disk", "server"])
+@pytest.fixture(params=["disk", pytest.param("server", marks=pytest.mark.thorough)])
 def address(request, site):
     if request.param == "disk":
         yield site.as_uri()

@@ -176,8 +176,8 @@ def test_the_slides_work_alone_and_by_keyboard(book, page, tmp_path):
     shutil.copy(book.pack / file.name, file)
     page.context.set_offline(True)
     faults = []
-    page.on("requestfailed", faults.append)
-    page.on("pageerror", faults.append)
+    page.on("requestfailed", lambda request: faults.append(request.url))
+    page.on("pageerror", lambda error: faults.append(error.message))
     page.goto(file.as_uri())
     page.wait_for_selector("section.present mjx-container svg")
     assert page.locator("section.present img").evaluate("image => image.naturalWidth")
