@@ -1,7 +1,7 @@
 """What mathematics predicts. It imports no simulation: each is the other's check.
 
 The rate of adaptation: `branching` is the theory, and `predict` offers it beside the paper's.
-The time to adapt: `adaptation` joins the `resident`, the `lineages` of its mutants and the
-`ending` of a sweep into a `distribution`.
+The time to adapt: start at `adaptation`, which joins the `resident`, the `lineages` of its mutants
+and the `ending` of a sweep into a `distribution`. `steps` and `riccati` only make it fast.
 `validity` says where they hold, and `balance` is Appendix D.
 """

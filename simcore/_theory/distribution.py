@@ -1,4 +1,4 @@
-"""A distribution of the time to adapt, made from the theory's values at a few deadlines."""
+"""A distribution of the time to adapt, made from the theory's hazard at a few deadlines."""
 
 import math
 from dataclasses import dataclass, field
@@ -10,43 +10,98 @@ from numpy.typing import ArrayLike
 
 from simcore._strategies import Floats
 
+POINTS_PER_DEADLINE = 64  # so that a straight line between two of them is as good as the curve
+FEWEST_KNOTS = 3  # that make a curve
+CERTAIN = 5  # the logarithm of a hazard that leaves no population unadapted: exp(-148) of them
+MOST_E_FOLDS = 600  # of time past the last deadline. A float ends at exp(709)
+NEARLY_ALL = 1 - 1e-7  # counts as 1, or rounding, over a long horizon, would add to the mean
+ROUNDING = 1e-9  # of a cycle
+
 
 @dataclass(frozen=True, eq=False)
 class AdaptationTime:
-    """Generations from the change until AB is fixed. The methods take a number or an array."""
+    """The distribution of the generations from the change until AB is fixed.
+
+    Attributes
+    ----------
+    mean : float
+        In generations; infinite if AB never fixes.
+    """
 
     mean: float
-    _cycles: Floats = field(repr=False)
-    _shares: Floats = field(repr=False)
-    _cycle: int = field(repr=False)
+    _cycles: Floats = field(repr=False)  # [point], rising
+    _shares: Floats = field(repr=False)  # [point], of populations that have adapted by then
+    _cycle: int = field(repr=False)  # generations in a cycle
 
     def share_by(self, generations: ArrayLike) -> Any:
-        """The share of populations in which AB is fixed by then."""
+        """Give the share of populations in which AB is fixed by a deadline.
+
+        Parameters
+        ----------
+        generations : float or array
+            The deadline, counted from the change.
+
+        Returns
+        -------
+        float or array
+            From 0 to 1, in the shape of `generations`.
+
+        Examples
+        --------
+        >>> from simcore import SIM, Params, time_to_adapt
+        >>> time_to_adapt(Params(N=1e9), SIM(10)).share_by([100, 2000, 1e6]).round(1)
+        array([0. , 0.5, 1. ])
+        """
         whole = np.floor(_numbers("generations", generations, math.inf))
-        return _plain(np.interp(np.ceil(whole / self._cycle), self._cycles, self._shares))
+        cycles = np.ceil(whole / self._cycle)
+        return _float_or_array(np.interp(cycles, self._cycles, self._shares))
 
     def quantile(self, p: ArrayLike) -> Any:
-        """The first generation by which AB is fixed in a share p of populations."""
+        """Give the first generation by which AB is fixed in a share p of populations.
+
+        Parameters
+        ----------
+        p : float or array
+            From 0 to 1.
+
+        Returns
+        -------
+        float or array
+            Whole generations, in the shape of `p`; infinite if that share is never reached.
+
+        Examples
+        --------
+        >>> from simcore import SIM, Params, time_to_adapt
+        >>> time_to_adapt(Params(N=1e9), SIM(10)).quantile([0.1, 0.9]).round(-2)
+        array([ 700., 6000.])
+        """
         p = _numbers("p", p, 1)
         above = np.searchsorted(self._shares, p).clip(1, len(self._shares) - 1)
         low, high = self._shares[above - 1], self._shares[above]
+        early, late = self._cycles[above - 1], self._cycles[above]
         part = np.minimum(p - low, high - low) / np.where(high > low, high - low, 1)
-        cycles = np.ceil(self._cycles[above - 1] + part * np.diff(self._cycles)[above - 1] - 1e-9)
-        # The last residents are nearly always lost at a transfer, or just after it.
-        generations = np.maximum((cycles - 1) * self._cycle + 1, 0)
-        return _plain(np.where((p > self._shares[-1]) | (p == 1), math.inf, generations))
+        cycles = np.ceil(early + part * (late - early) - ROUNDING)
+        generations = np.maximum(_generation_of(cycles, self._cycle), 0)
+        never = (p > self._shares[-1]) | (p == 1)
+        return _float_or_array(np.where(never, math.inf, generations))
+
+
+def _generation_of(cycle: Any, length: int) -> Any:
+    """Date a fixation by its cycle's first generation: the transfer takes the last residents."""
+    return (cycle - 1) * length + 1
 
 
 def _numbers(name: str, values: ArrayLike, high: float) -> Floats:
     array = np.asarray(values)
     if array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must be a number or an array of numbers, got {values!r}")
-    if (bad := array[~((array >= 0) & (array <= high))]).size:
+    bad = array[~((array >= 0) & (array <= high))]
+    if bad.size:
         raise ValueError(f"{name} must be from 0 to {high:g}, got {bad[0]}")
     return array.astype(float)
 
 
-def _plain(values: Any) -> Any:
+def _float_or_array(values: Any) -> Any:
     return values if np.ndim(values) else float(values)
 
 
@@ -54,38 +109,65 @@ NEVER = AdaptationTime(math.inf, np.array([0.0, 1.0]), np.zeros(2), 1)
 
 
 def distribution(deadlines: Floats, hazard: Floats, speed: float, length: int) -> AdaptationTime:
-    """From -ln E[exp(-theta * odds)] at each deadline."""
+    """Turn the hazard, -ln E[exp(-theta * odds)] at each deadline, into E[exp(-C / odds)].
+
+    `_mixture` writes the second as a sum over several values of theta. While the odds grow at the
+    rate `speed`, a larger theta does what a later deadline would, so one curve serves for all.
+    """
     from scipy.interpolate import Akima1DInterpolator  # only now: it is slow to import
 
-    x, y = np.log(deadlines[hazard > 0]), np.log(hazard[hazard > 0])
-    if len(x) < 3:
+    positive = hazard > 0
+    if positive.sum() < FEWEST_KNOTS or hazard[-1] < math.exp(CERTAIN - MOST_E_FOLDS):
         return NEVER
-    steady = np.arange(1, min(max(5 - y[-1], 2), 600))
-    x, y = np.r_[x, x[-1] + steady], np.r_[y, y[-1] + steady]
-    curve = Akima1DInterpolator(x, y, method="makima")
-    cycles = np.unique(np.exp(np.interp(np.arange(0, len(x), 1 / 64), range(len(x)), x)).round())
-
-    # While AB grows exponentially, a larger theta does what a later deadline would.
+    log_time, log_hazard = _extended(np.log(deadlines[positive]), np.log(hazard[positive]))
+    curve = Akima1DInterpolator(log_time, log_hazard, method="makima")
     shifts, parts = _mixture()
-    shifted = np.maximum(cycles[:, None] + shifts / speed, 1e-9)
-    hazards = np.exp(np.nan_to_num(curve(np.minimum(np.log(shifted), x[-1])), nan=-np.inf))
-    shares = -np.expm1(-hazards) @ parts
+    delays = shifts / speed  # [term], in cycles
+
+    knots = np.arange(len(log_time))
+    between = np.arange(0, len(log_time), 1 / POINTS_PER_DEADLINE)
+    cycles = np.unique(np.exp(np.interp(between, knots, log_time)).round())
+    # There is nothing to compute once even the earliest term is certain.
+    certain_from = np.exp(log_time[log_hazard > CERTAIN].min(initial=np.inf))
+    cycles = cycles[: np.searchsorted(cycles, certain_from - delays.min()) + 1]
+
+    log_delayed = np.log(np.maximum(cycles + delays[:, None], ROUNDING))  # [term, point]
+    hazards = np.exp(curve(log_delayed.clip(log_time[0], log_time[-1])))
+    hazards[log_delayed < log_time[0]] = 0
+    shares = parts @ -np.expm1(-hazards)
     # The sum is rough in the far left tail, where it can dip below zero.
     shares = np.minimum.accumulate(shares[::-1])[::-1].clip(0, 1)
-    shares[shares > 1 - 1e-7] = 1  # or rounding, over a long horizon, would add to the mean
-    cycles, shares = np.r_[cycles[0] - 1, cycles], np.r_[0, shares]
-    mean = cycles[0] + np.trapezoid(1 - shares / shares[-1], cycles) + 0.5
-    return AdaptationTime(float((mean - 1) * length + 1), cycles, shares / shares[-1], length)
+    shares[shares > NEARLY_ALL] = 1
+
+    cycles = np.r_[cycles[0] - 1, cycles]
+    shares = np.r_[0, shares / shares[-1]]
+    # The mean is the sum, over whole cycles, of the share not yet adapted. That is its area + 1/2.
+    mean = cycles[0] + np.trapezoid(1 - shares, cycles) + 0.5
+    return AdaptationTime(float(_generation_of(mean, length)), cycles, shares, length)
+
+
+def _extended(log_time: Floats, log_hazard: Floats) -> tuple[Floats, Floats]:
+    """Go on past the last deadline, with a hazard in proportion to time, until it is certain."""
+    e_folds = np.arange(1, max(CERTAIN - log_hazard[-1], 2))
+    return np.r_[log_time, log_time[-1] + e_folds], np.r_[log_hazard, log_hazard[-1] + e_folds]
 
 
 @cache
 def _mixture() -> tuple[Floats, Floats]:
-    """Shifts d and parts w, with exp(-1/z) = sum of w * (1 - exp(-z * exp(d - 2 gamma))) to 0.001.
+    """Fit shifts d and parts w, so that exp(-1/z) = sum of w * (1 - exp(-z * exp(d - 2 gamma))).
 
-    The parts sum to 1 and the shifts average 0, so that a long wait stays exactly as it is.
+    The fit holds to 0.001. The parts sum to 1 and the shifts average 0, so that a long wait stays
+    exactly as it is.
     """
-    shifts, z = np.arange(-7, 5.5, 0.5), np.exp(np.arange(-8, 14, 0.05))
+    shifts = np.arange(-7, 5.5, 0.5)  # [term]
+    z = np.exp(np.arange(-8, 14, 0.05))  # from where both sides are 0 to where both are 1
     terms = -np.expm1(-z[:, None] * np.exp(shifts - 2 * np.euler_gamma))
-    rows = [terms, 0.01 * np.eye(len(shifts)), np.full(len(shifts), 1e4), 1e4 * shifts]
-    wanted = np.r_[np.exp(-1 / z), 0 * shifts, 1e4, 0]
-    return shifts, np.linalg.lstsq(np.vstack(rows), wanted)[0]
+    weak, strong = 0.01, 1e4  # weights in the least squares
+    equations = [
+        (terms, np.exp(-1 / z)),
+        (weak * np.eye(len(shifts)), np.zeros(len(shifts))),  # small parts, which magnify no error
+        (strong * np.ones(len(shifts)), strong),  # they sum to 1
+        (strong * shifts, 0),  # the shifts average 0
+    ]
+    left, right = zip(*equations, strict=True)
+    return shifts, np.linalg.lstsq(np.vstack(left), np.hstack(right))[0]

@@ -1,98 +1,107 @@
-"""Every class as a branching process, followed backwards in time.
+"""The mutants as a branching process with many types, followed backwards in time.
 
-A population is its frequencies x, scaled so that those without AB sum to 1. A weight v on the
-classes asks for the mean of exp(-x @ v). Offspring are Poisson, so the same question can be put to
-their parents, with the weight `offspring @ (n * (1 - exp(-v / n))) / mean fitness`, where n is the
-size of the generation. That is the whole theory; the rest of this file takes many generations at
-a time.
+A population is its frequencies x, scaled so that those without AB sum to 1. Giving each class a
+weight v asks for the mean of exp(-x @ v). Offspring are Poisson, so the same question can be put
+to their parents. One generation earlier, the weights are
+
+    offspring @ drawn(v) / mean fitness,    where drawn(v) = n * (1 - exp(-v / n))
+
+and n is the size of the generation. (In chapter 13, drawn(v) / n is u, the chance of a marked
+descendant.) A transfer is one more draw, with no offspring. `cycle_back` is this recursion.
+
+`rewind` solves it over many cycles at once. Mutation leads only to later classes, so it takes the
+classes one by one, from the last. Each then has one unknown, its own weight, and a known input
+from the later ones. With drawn(v) written as v / (1 + k v), `riccati` solves that in closed form.
 """
 
-from dataclasses import dataclass
-from typing import Any
+import math
 
 import numpy as np
 
 from simcore._lifecycle import LifeCycle
 from simcore._strategies import Floats
-from simcore._theory.resident import Growth
+from simcore._theory.resident import cycle_length
+from simcore._theory.riccati import Map, iterate
+from simcore._theory.steps import Steps
 
-DRIFT_ERROR = 0.01  # what one leap may neglect, relative to a weight
-FITNESS_ERROR = 0.02  # and in the logarithm of the resident's growth
-
-
-@dataclass(frozen=True, eq=False)
-class Era:
-    """A stretch of time with one set of rules. It is counted in cycles, from its start."""
-
-    offspring: Floats  # mean numbers, [parent's class, offspring's class]
-    transfer: Floats | None  # the size of the draw that opens a cycle, for each class
-    sizes: Floats  # those of its generations, [generation, class]
-    times: Floats
-    growth: Floats  # at those times, the sum so far of the logarithm of mean fitness
-
-    @classmethod
-    def of(
-        cls, life: LifeCycle, offspring: Floats, classes: Any, drifts: Any, resident: Growth
-    ) -> "Era":
-        """For some of the flat classes. One that does not drift is as if in a huge population."""
-        sizes = np.where(drifts, np.array(life.cycle, float)[:, None], 1e60)
-        transfer, sizes = (sizes[0], sizes[1:]) if len(sizes) > 1 else (None, sizes)
-        return cls(offspring[np.ix_(classes, classes)], transfer, sizes, *resident)
+# Of v / n. An error of this size moves k by a sixth of it, and below it k is 1 / (2 n).
+NEGLIGIBLE_LEVEL = 1e-4
 
 
-def rewind(era: Era, weights: Floats, cycles: Floats) -> Floats:
-    """Take each row of weights from its own time, `cycles`, back to the start of the era."""
-    weights, left = weights.copy(), cycles.astype(float)
-    while (rows := np.flatnonzero(left)).size:
-        weights[rows], leapt = _leap(era, weights[rows], left[rows])
-        left[rows] -= leapt
+def cycle_back(life: LifeCycle, offspring: Floats, weights: Floats, fitness: Floats) -> Floats:
+    """Take weights, [class, deadline], back by one cycle at a mean `fitness`, [deadline]."""
+    for draw, size in enumerate(reversed(life.cycle)):
+        weights = -size * np.expm1(-weights / size)
+        if draw < cycle_length(life):  # and so not the transfer
+            weights = offspring @ weights / fitness
     return weights
 
 
-def _cycle(era: Era, weights: Floats, fitness: Floats) -> tuple[Floats, Floats]:
-    """The weights one cycle earlier, and their derivatives."""
-    slopes = None
-    for size in era.sizes[::-1]:
-        slope = era.offspring * (np.exp(-weights / size) / fitness)[:, None]
-        slopes = slope if slopes is None else slope @ slopes
-        weights = -size * np.expm1(-weights / size) @ era.offspring.T / fitness
-    assert slopes is not None
-    if (size := era.transfer) is not None:
-        slopes *= np.exp(-weights / size)[:, :, None]
-        weights = -size * np.expm1(-weights / size)
-    return weights, slopes
+def rewind(
+    life: LifeCycle, offspring: Floats, weights: Floats, steps: Steps, fitness: Floats
+) -> tuple[Floats, Floats]:
+    """Take weights, [class, deadline], from each deadline back to the start of the era.
 
-
-def _leap(era: Era, weights: Floats, now: Floats) -> tuple[Floats, Floats]:
-    """Go back 1, 2, 4, ... cycles, for as long as the recursion is nearly linear.
-
-    That is exact for one cycle, for small weights, and for weights that have settled.
+    `offspring` is [parent's class, offspring's class], and the mean `fitness` is [step]. Return
+    the weights at the start, and each step's mean of drawn(v), [generation, class, step].
+    Generations are those of a cycle, from its last to its first.
     """
-    piece = np.searchsorted(era.times, now)
-    rate = (era.growth[piece] - era.growth[piece - 1]) / (era.times[piece] - era.times[piece - 1])
-    earlier, slopes = _cycle(era, weights, np.exp(rate / len(era.sizes))[:, None])
-    curvature = (1 / era.sizes).sum(axis=0) + (0 if era.transfer is None else 1 / era.transfer)
-    memory = 1 / np.maximum(np.abs(1 - slopes.diagonal(axis1=1, axis2=2)), 1e-30)
+    sizes = life.cycle[::-1]
+    at_start = np.empty_like(weights)
+    drawn = np.empty((cycle_length(life), len(offspring), len(fitness)))
+    settled = steps.cycles.argmax()  # a step in which the weights have come to rest
+    for own in reversed(range(len(offspring))):
+        copies = offspring[own, own] / fitness  # [step]
+        inputs = offspring[own, own + 1 :] @ drawn[:, own + 1 :] / fitness  # [generation, step]
+        crowding = _crowding(sizes, float(copies[settled]), inputs[:, settled].tolist())
+        at_start[own], weight = iterate(_cycle_map(copies, inputs, crowding), weights[own], steps)
+        for generation, from_others in enumerate(inputs):
+            drawn[generation, own] = weight / (1 + crowding[generation] * weight)
+            weight = copies * drawn[generation, own] + from_others
+    return at_start, drawn
 
-    spans: Any = 2.0 ** np.arange(int(now.max()).bit_length())
-    grown = np.interp(now, era.times, era.growth)[:, None]
-    missed = grown - np.interp(now[:, None] - spans, era.times, era.growth) - rate[:, None] * spans
-    missed *= spans > (now - era.times[piece - 1])[:, None]  # within a piece it is only rounding
-    allowed = (spans <= now[:, None]) & (np.abs(missed) < FITNESS_ERROR)
 
-    rows, change, taken = np.arange(len(now)), earlier - weights, np.zeros(len(now), int)
-    for index, span in enumerate(spans[1:], 1):
-        change = change + (slopes @ change[:, :, None])[:, :, 0]
-        neglected = curvature / 2 * change**2 * np.minimum(memory, span / 3)
-        reached = weights + change
-        # A weight far below the founder's no longer matters.
-        close = (neglected <= DRIFT_ERROR * (reached + 1e-6 * reached[:, :1])).all(axis=1)
-        if not (close := close & allowed[rows, index]).all():
-            if not close.any():
-                break
-            kept = (each[close] for each in (rows, weights, reached, change, slopes, memory))
-            rows, weights, reached, change, slopes, memory = kept
-        earlier[rows], taken[rows] = reached, index
-        slopes = slopes @ slopes
-    scale = np.exp(-missed[np.arange(len(now)), taken])
-    return np.maximum(earlier, 0) * scale[:, None], spans[taken]
+def _cycle_map(copies: Floats, inputs: Floats, crowding: list[float]) -> Map:
+    """Compose a cycle: in each generation v -> v / (1 + k v), then v -> copies * v + input."""
+    zero, one = np.zeros(1), np.ones(1)
+    a, b, c, d = one, zero, zero, one  # the map that changes nothing
+    for draw, k in enumerate(crowding):
+        if draw:  # a common factor leaves the map as it is, and a long cycle could overflow
+            scale = a + d
+            a, b, c, d = a / scale, b / scale, c / scale, d / scale
+        c, d = c + k * a, d + k * b
+        if draw < len(inputs):  # and so not the transfer
+            a, b = copies * a + inputs[draw] * c, copies * b + inputs[draw] * d
+    return Map(a, b, c, d)
+
+
+def _crowding(sizes: tuple[int, ...], copies: float, inputs: list[float]) -> list[float]:
+    """Find the k of each draw with which v / (1 + k v) equals drawn(v), once v has come to rest.
+
+    The two agree for small v whatever k is. So both the growth of a rare family and its chance of
+    lasting are exact, and only the short passage from one to the other is approximate.
+    """
+    return [
+        0.5 / size if level < NEGLIGIBLE_LEVEL else (-1 / math.expm1(-level) - 1 / level) / size
+        for size, level in zip(sizes, _resting_levels(sizes, copies, inputs), strict=True)
+    ]
+
+
+def _resting_levels(sizes: tuple[int, ...], copies: float, inputs: list[float]) -> list[float]:
+    """Find v / n at each draw, for the weight that a cycle leaves as it is.
+
+    The cycle's map is concave, so Newton's method falls to that weight from any higher one.
+    """
+    weight = max(copies * sizes[0] + inputs[0], sizes[-1])  # drawn(v) is never above n
+    while True:
+        levels, earlier, slope = [], weight, 1.0
+        for draw, size in enumerate(sizes):
+            levels.append(earlier / size)
+            slope *= math.exp(-earlier / size)
+            earlier = -size * math.expm1(-earlier / size)
+            if draw < len(inputs):  # and so not the transfer
+                earlier, slope = copies * earlier + inputs[draw], copies * slope
+        fall = (weight - earlier) / (1 - slope) if slope < 1 else 0
+        if not fall > NEGLIGIBLE_LEVEL * sizes[-1]:
+            return levels
+        weight = max(weight - fall, 0)

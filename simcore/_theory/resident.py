@@ -1,5 +1,10 @@
-"""The population without AB, as if it were infinite, from its founding clone onwards."""
+"""The resident: the population without AB, as if it were infinite, from its founding onwards.
 
+Time is counted in cycles. With serial transfers a cycle is a transfer and the generations that
+refill the flask; without them it is one generation.
+"""
+
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,63 +12,121 @@ import numpy as np
 from simcore._lifecycle import LifeCycle, Stage
 from simcore._strategies import Floats
 
-HORIZON = 2**38  # cycles after the change. By then nothing changes any more
+HORIZON = 2**38  # cycles after the change that are followed. Later ones are extrapolated
+STRIDES_PER_DOUBLING = 8  # of time, so that no stride is over an eighth of the time gone by
+SETTLED = 1e-10  # a relative change in every share, while time doubles, that counts as none
+# Smaller numbers are set to 0, since their products underflow, which slows the processor tenfold.
+SMALLEST = 1e-150
 
-Growth = tuple[Floats, Floats]  # times in cycles, and the summed logarithm of mean fitness by then
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The resident through one era: the burn-in, or the time after the change."""
+
+    offspring: Floats  # [parent's class, offspring's class], as `mean_offspring` gives it
+    times: Floats  # [time], cycles since the era began
+    growth: Floats  # [time], the logarithm of mean fitness, summed over all generations so far
+    shares: Floats  # [time, class], frequencies, which sum to 1
+
+    @property
+    def rates(self) -> Floats:
+        """The growth in a cycle, between each time and the next."""
+        return np.diff(self.growth) / np.diff(self.times)
+
+    def growth_by(self, times: Floats) -> Floats:
+        """Interpolate the growth."""
+        return np.interp(times, self.times, self.growth)
+
+    def summed_shares(self, classes: int, start: Floats, end: Floats) -> Floats:
+        """Sum the first classes' shares over the cycles from start to end: [class, interval]."""
+        shares, strides = self.shares[:, :classes].T, np.diff(self.times)
+        # A stride's first cycle has its first share, and the others on average the middle one.
+        middle = (shares[:, :-1] + shares[:, 1:]) / 2
+        sums = np.zeros_like(shares)
+        sums[:, 1:] = np.cumsum(shares[:, :-1] + (strides - 1) * middle, axis=1)
+        return np.array(
+            [np.interp(end, self.times, row) - np.interp(start, self.times, row) for row in sums]
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Resident:
-    before: Growth
-    after: Growth
-    settled: Floats  # frequencies in the end, [strain, load]
+    """The resident before and after the change."""
 
-    @property
-    def rate(self) -> float:
-        """The logarithm of mean fitness in the end, summed over a cycle."""
-        times, growth = self.after
-        return float((growth[-1] - growth[-2]) / (times[-1] - times[-2]))
+    before: History
+    after: History
+    settled: Floats  # [strain, load], frequencies at the horizon
+    rate: float  # growth in a cycle at the horizon
 
 
-def settle(life: LifeCycle) -> Resident:
-    length, others = generations_of(life), np.ix_(~life.adapted, ~life.adapted)
-    first, second = (
-        np.linalg.matrix_power(offspring(stage)[others], length)
-        for stage in (life.before, life.after)
-    )
-    before, at_change = _grow(first, np.eye(len(first))[0], life.burn_in // length)
-    after, settled = _grow(second, at_change, HORIZON)
-    return Resident(before, after, settled.reshape(-1, life.after.classes))
+def follow_resident(life: LifeCycle) -> Resident:
+    """Run the resident from a clone of ab/0 through the burn-in, and on to the horizon."""
+    length = cycle_length(life)
+    classes = np.count_nonzero(~life.adapted)  # AB comes last
+    clone = np.zeros(classes)
+    clone[0] = 1
+    before = _run(mean_offspring(life.before), length, clone, life.burn_in // length)
+    after = _run(mean_offspring(life.after), length, before.shares[-1], HORIZON)
+    settled = after.shares[-1].reshape(-1, life.after.classes)
+    return Resident(before, after, settled, float(after.rates[-1]))
 
 
-def generations_of(life: LifeCycle) -> int:
-    """In a cycle. Without transfers a cycle is one generation."""
+def cycle_length(life: LifeCycle) -> int:
+    """Count the generations in a cycle."""
     return max(len(life.cycle) - 1, 1)
 
 
 def effective_size(life: LifeCycle) -> float:
-    """The constant size that has as much drift."""
-    return generations_of(life) / sum(1 / size for size in life.cycle)
+    """Find the constant population size that has as much drift."""
+    return cycle_length(life) / sum(1 / size for size in life.cycle)
 
 
-def offspring(stage: Stage) -> Floats:
-    """Mean numbers, [parent's class, offspring's class], before dividing by mean fitness."""
+def mean_load(resident: Resident) -> float:
+    """Average the settled resident's number of deleterious alleles."""
+    by_load = resident.settled.sum(axis=0)
+    return float(by_load @ np.arange(len(by_load)))
+
+
+def mean_offspring(stage: Stage) -> Floats:
+    """Tabulate mean offspring, [parent's class, offspring's class], at a mean fitness of 1."""
     return stage.fitness.reshape(-1, 1) * stage.mutation_matrix()
 
 
-def _grow(cycle: Floats, shares: Floats, cycles: int) -> tuple[Growth, Floats]:
-    """In strides that lengthen with time, eight to each doubling of it."""
-    times, growth = [0], [0.0]
-    strides = [(cycle, 0.0)]  # of 1, 2, 4, ... cycles, each with the logarithm of its scale
+def _run(offspring: Floats, length: int, shares: Floats, cycles: int) -> History:
+    """Follow `shares` through `cycles` of `length` generations, in strides that lengthen."""
+    cycle = np.linalg.matrix_power(offspring[: len(shares), : len(shares)], length)
+    times, growth, record = [0], [0.0], [shares]
+    # For strides of 1, 2, 4, ... cycles: the matrix over its largest entry, and that entry's log.
+    powers = [(cycle, 0.0)]
     while (now := times[-1]) < cycles:
-        doublings = min(max(now // 8, 1), cycles - now).bit_length() - 1
-        while len(strides) <= doublings:
-            matrix, scale = strides[-1]
-            largest = (square := matrix @ matrix).max()
-            strides.append((square / largest, 2 * scale + np.log(largest)))
-        matrix, scale = strides[doublings]
-        total = (shares := shares @ matrix).sum()
-        shares = shares / total
+        longest = min(max(now // STRIDES_PER_DOUBLING, 1), cycles - now)
+        doublings = longest.bit_length() - 1
+        if doublings == len(powers):
+            if _has_settled(record):
+                rate = (growth[-1] - growth[-2]) / (now - times[-2])
+                times.append(cycles)
+                growth.append(growth[-1] + rate * (cycles - now))
+                record.append(shares)
+                break
+            powers.append(_squared(*powers[-1]))
+        matrix, log_scale = powers[doublings]
+        grown = shares @ matrix
+        total = grown.sum()
+        shares = grown / total
         times.append(now + 2**doublings)
-        growth.append(growth[-1] + scale + np.log(total))
-    return (np.array(times, float), np.array(growth)), shares
+        growth.append(growth[-1] + log_scale + math.log(total))
+        record.append(shares)
+    return History(offspring, np.array(times, float), np.array(growth), np.array(record))
+
+
+def _has_settled(record: list[Floats]) -> bool:
+    change = np.abs(record[-1] - record[-1 - STRIDES_PER_DOUBLING])
+    return bool((change <= SETTLED * record[-1] + SMALLEST).all())
+
+
+def _squared(matrix: Floats, log_scale: float) -> tuple[Floats, float]:
+    square = matrix @ matrix
+    largest = square.max()
+    square /= largest
+    square[square < SMALLEST] = 0
+    return square, 2 * log_scale + math.log(largest)

@@ -9,7 +9,7 @@ from simcore._lifecycle import ADAPTED, SINGLE, WILD, LifeCycle, Stage
 from simcore._params import Params
 from simcore._strategies import Floats
 from simcore._theory.branching import Branching, solve
-from simcore._theory.resident import Resident, effective_size, generations_of
+from simcore._theory.resident import Resident, cycle_length, effective_size
 from simcore._warnings import (
     ApproximationWarning,
     RatchetWarning,
@@ -76,15 +76,15 @@ def warn_if_load_is_lost(params: Params, life: LifeCycle, settled: Floats) -> bo
 def warn_if_drift_decides(params: Params, life: LifeCycle, resident: Resident, time: float) -> None:
     size = effective_size(life) * resident.settled[:, 0].sum()
     advantage = np.log(life.after.fitness[ADAPTED]) - life.after.U[ADAPTED]  # at each load
-    advantage -= resident.rate / generations_of(life)
+    advantage -= resident.rate / cycle_length(life)
     if min(size, *life.cycle) * min(advantage.max(), 1) < SWEEP_MARGIN:
         _warn_of_drift(params)
         return
     # In a flat valley, mutation alone can replace the resident before the change.
     kept = np.log(life.before.fitness[ADAPTED, 0]) - life.before.U[ADAPTED, 0]
-    if kept * life.burn_in - resident.before[1][-1] > max(math.log(size / 1000), 1):
+    if kept * life.burn_in - resident.before.growth[-1] > max(math.log(size / 1000), 1):
         warn(ApproximationWarning, f"AB all but fixes during burn_in={params.burn_in}")
-    elif time < FEWEST_CYCLES * generations_of(life):
+    elif time < FEWEST_CYCLES * cycle_length(life):
         warn(ApproximationWarning, f"a time of {time:.2g} generations is too short to be sure of")
     _warn_if_intermediates_fix(params, life.after, size, life.burn_in + time)
     # A loaded AB that ties with the mutation-free class can drift through it, given the time.

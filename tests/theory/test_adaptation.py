@@ -25,8 +25,9 @@ from simcore import (
     time_to_adapt,
 )
 from simcore._lifecycle import life_cycle
-from simcore._theory.lineages import Era, rewind
-from simcore._theory.resident import offspring, settle
+from simcore._theory.adaptation import _hazard
+from simcore._theory.resident import follow_resident, mean_offspring
+from simcore._theory.steps import Pace
 from tests.checks import quietly
 from tests.pvalues import LEVEL, Z, standard_error
 
@@ -34,9 +35,9 @@ FLASK = {"N": 1e9, "U": 0.002, "s": 0.03, "H": 5}
 
 
 @pytest.mark.parametrize("changes", [{}, {"dilution": 30, "steps": 3, "cost": 0}], ids=str)
-def test_leaps_give_what_single_generations_do(changes):
+def test_long_steps_give_what_single_generations_do(changes):
     life = life_cycle(Params(**FLASK, **changes, burn_in=0), SIMe(20), classes=8)
-    means, cycles = offspring(life.after), np.array([40, 70, 300, 900])
+    means, cycles = mean_offspring(life.after), np.array([40, 70, 300, 900])
     transfer, sizes = life.cycle[:-1][:1], life.cycle[1:] or life.cycle
     shares, fitnesses = np.eye(len(means))[0], []
     for _ in range(cycles.max() * len(sizes)):
@@ -56,9 +57,10 @@ def test_leaps_give_what_single_generations_do(changes):
             weights = means @ drawn(weights, sizes[step]) / fitnesses[generation]
             weights = drawn(weights, transfer[0]) if transfer and not step else weights
         expected.append(weights[0])
-    era = Era.of(life, means, classes, classes >= 8, settle(life).after)
-    leapt = rewind(era, np.tile(1e-9 * life.adapted, (len(cycles), 1)), cycles)
-    np.testing.assert_allclose(leapt[:, 0], expected, rtol=0.02)
+    weights = np.outer(1e-9 * life.adapted[8:], np.ones(len(cycles)))
+    pace = Pace(0.18 * len(sizes), 300 / len(sizes), U=0.04 * len(sizes), s=0.03 * len(sizes))
+    hazard, _ = _hazard(life, follow_resident(life).after, 8, classes[8:], weights, cycles, pace)
+    np.testing.assert_allclose(hazard, expected, rtol=0.02)
 
 
 @pytest.mark.parametrize("strategy", [NM(), CM(10), SIM(50), SIMe(10), Mixed(2, 5)], ids=str)
