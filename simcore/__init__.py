@@ -56,9 +56,6 @@ __all__ = [
 ]
 __all__ += [name for name in _NAMED if name not in __all__]
 
-# Pickles of results made by 0.1.0 look for their classes in modules that have since moved.
-__path__.append(f"{__path__[0]}/_released")
-
 # Loaded on first use: pandas, SciPy and Numba take longer to import than most calls take to run.
 _MODULES = {
     **dict.fromkeys(_NAMED, "_strategies"),

@@ -10,8 +10,13 @@ import numpy as np
 
 from simcore._warnings import ModelWarning, warn
 
+# Relative error within which a float is a whole number, so that 1.1 * 100000 is a count.
+FLOAT32_ERROR, FLOAT64_ERROR = 3e-7, 1e-13
+PICKED_SEED_LIMIT = 10**11  # a double holds 15 digits, but a spreadsheet saves only 11
+
 
 def _shown(value: object) -> str:
+    """Write a value briefly enough for an error message."""
     if isinstance(value, int) and value.bit_length() > 1000:
         return "an integer of over 300 digits"
     text = repr(value.item() if isinstance(value, np.generic) else value)
@@ -30,7 +35,7 @@ def _as_float(name: str, value: object, allowed: str) -> float:
 def number(
     name: str, value: object, low: float, high: float = math.inf, *, strict: bool | str = False
 ) -> float:
-    """A finite float from low to high; `strict` leaves out both ends, or only the "high" one."""
+    """Return a finite float from low to high. `strict` leaves out both ends, or the "high" one."""
     left_out = (low, high) if strict is True else (high,) if strict else ()
     allowed = f"a number from {low:g} to {'below ' * bool(strict)}{high:g}"
     if strict is True:
@@ -44,10 +49,10 @@ def number(
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
-    """An int from low to high. A float such as 1e6 is accepted."""
+    """Return an int from low to high. A float such as 1e6 is accepted."""
     allowed = f"a whole number from {low} to {high if high < 10**6 else format(high, '.3g')}"
     as_float = _as_float(name, value, allowed)
-    slack = 3e-7 if isinstance(value, np.float32) else 1e-13  # 1.1 * 100000 is a count
+    slack = FLOAT32_ERROR if isinstance(value, np.float32) else FLOAT64_ERROR
     if math.isfinite(as_float) and math.isclose(as_float, round(as_float), rel_tol=slack):
         result = int(value) if isinstance(value, Integral) else round(as_float)
         if low <= result <= high:
@@ -56,11 +61,10 @@ def whole(name: str, value: object, low: int, high: int) -> int:
 
 
 def seed(name: str, value: Any, low: int = 0, high: int = 2**128 - 1) -> int:
-    """From a number, its text, or one of NumPy's sources of randomness; None picks one."""
+    """Return a seed from a number, its text or a NumPy source of randomness. None picks one."""
     sources = np.random.Generator, np.random.BitGenerator, np.random.SeedSequence
     if value is None or isinstance(value, sources):
-        # A double holds 15 digits, but a spreadsheet saves only 11.
-        return int(np.random.default_rng(value).integers(10**11))
+        return int(np.random.default_rng(value).integers(PICKED_SEED_LIMIT))
     if isinstance(value, str) and re.fullmatch(r"\s*\d{1,40}(_\d{1,40}){0,40}\s*", value):
         value = int(value)
     result = whole(name, value, low, high)

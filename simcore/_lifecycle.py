@@ -14,11 +14,15 @@ from numpy.typing import NDArray
 from simcore._params import MAX_CLASSES, Params
 from simcore._strategies import Floats, Strategy, describe, folds, power
 
-WILD, SINGLE, ADAPTED = 0, 1, -1
-PAPER_CLASSES = 25
+WILD, SINGLE, ADAPTED = 0, 1, -1  # strains
+PAPER_CLASSES = 25  # load classes in the paper's simulations
+LOAD_MARGIN = 12  # standard deviations, and as many classes again, kept above the mean load
 # With at most 1e18 individuals, no run is long enough to see an event this unlikely.
 NEGLIGIBLE = 1e-40
-MAX_U = 100.0
+MAX_U = 100.0  # the tables widen with U, and nobody is unloaded long before this
+LOWEST_FITNESS = 1e-200  # keeps the heaviest loads from underflowing to a total of 0
+TINY = 1e-300  # stands in for 0 as a divisor
+E_FOLDS = 10  # relaxation times in a settling time: exp(-10) is too small for any run to show
 
 Indices = NDArray[np.intp]
 
@@ -30,7 +34,7 @@ class Stage:
     fitness: Floats
     U: Floats
     mu: Floats
-    mutated: tuple[int, ...]  # loci, in each strain
+    mutated: tuple[int, ...]  # [strain]: how many of its loci are mutated
     recombination: float
     at_parents_rate: bool = False  # the other order of mutation, to see whether it matters
 
@@ -47,25 +51,27 @@ class Stage:
         return replace(self, mu=np.zeros_like(self.mu))
 
     def locus_mutation(self) -> Floats:
-        """[strain, load, offspring's strain]. Each locus mutates alone, at the parent's rate."""
+        """Return the chances of mutation at the loci, as [strain, load, offspring's strain].
+
+        Each locus mutates on its own, at the parent's rate.
+        """
         chance, loci = np.zeros((*self.mu.shape, len(self.mu))), self.mutated[ADAPTED]
         for parent, mu in enumerate(self.mu):
             for child in range(parent, len(self.mu)):
-                gained, left = (
-                    self.mutated[child] - self.mutated[parent],
-                    loci - self.mutated[child],
-                )
+                gained = self.mutated[child] - self.mutated[parent]
+                left = loci - self.mutated[child]
                 ways = math.comb(gained + left, gained)
-                if self.recombination:
+                if self.recombination:  # strains are bits, and no mutation goes back
                     ways = parent & child == parent
                 chance[parent, :, child] = math.prod([ways, *[mu] * gained, *[1 - mu] * left])
         return chance
 
     def offspring(self) -> tuple[Indices, Floats]:
-        """For each flat parent class, the classes its offspring can be in, and their chances."""
+        """Return the offspring's possible classes, and their chances, as [flat class, outcome]."""
         # Background mutation comes second, so it runs at the rate of the offspring's strain.
-        terms = poisson_terms(self.U)
+        terms = poisson_terms(self.U)  # [strain, load, new mutations]
         background = terms[:, :, None] if self.at_parents_rate else terms.transpose(1, 0, 2)
+        # [strain, load, offspring's strain, new mutations]
         chance = self.locus_mutation()[..., None] * background
         load = np.arange(self.classes)[:, None, None] + np.arange(background.shape[-1])
         target = np.arange(len(self.U))[:, None] * self.classes + np.minimum(load, self.classes - 1)
@@ -73,14 +79,14 @@ class Stage:
         return np.broadcast_to(target, chance.shape).reshape(rows, -1), chance.reshape(rows, -1)
 
     def mutation_matrix(self) -> Floats:
-        """[parent, offspring] over flat classes. Rows sum to 1."""
+        """Return the chances of mutation as [parent, offspring], over flat classes."""
         target, chance = self.offspring()
         matrix = np.zeros((len(target), len(target)))
         np.add.at(matrix, (np.arange(len(target))[:, None], target), chance)
         return matrix
 
     def uptake(self) -> tuple[Floats, Indices]:
-        """Recombination, after mutation. Both tables are [allele, flat class].
+        """Return two tables for recombination, which follows mutation, as [allele, flat class].
 
         The first is the chance that a donor of the class hands an offspring the allele, and the
         second what an offspring of the class then becomes.
@@ -102,32 +108,34 @@ class LifeCycle:
     before: Stage
     after: Stage
     sweep: Stage  # while the fate of the first AB is decided
-    load: Indices
-    adapted: NDArray[np.bool_]
+    load: Indices  # [class]
+    adapted: NDArray[np.bool_]  # [class]
     can_adapt: bool
     # Rough scales, which size the work of the fast engine. No result is taken from them.
     selection: float  # against the classes next to the founder's
-    forgets: float  # generations in which the trace of an earlier state shrinks e-fold
+    relaxation_time: float  # generations in which the trace of an earlier state shrinks e-fold
     families: float  # new families, in a generation, of the last intermediate
     births: float  # adapted offspring of one such family
 
     @property
     def wait(self) -> float:
-        return 1 / max(self.families * self.births, 1e-300)
+        """The rough mean wait for the first AB, in generations."""
+        return 1 / max(self.families * self.births, TINY)
 
 
 def life_cycle(
     params: Params, strategy: Strategy, *, unloaded: bool = False, classes: int | None = None
 ) -> LifeCycle:
+    """Describe a population for the engines and the theory. The options are those of `stages`."""
     before, after = stages(params, strategy, unloaded=unloaded, classes=classes)
     strain, load = np.indices(after.fitness.shape)
     cycle = _cycle(int(params.N), params.dilution)
     generations = max(len(cycle) - 1, 1)
 
-    # Each strain is fed by the one before it, and drained by selection or at least by drift.
-    drains = np.maximum(1 - after.fitness[: params.steps, 0], 1 / params.N)
-    feeds = np.arange(params.steps, 0, -1) * after.mu[: params.steps, 0]
-    yields = (feeds[1:] / drains[1:]).tolist()
+    # Each strain mutates onward to the next, and is lost to selection or at least to drift.
+    loss = np.maximum(1 - after.fitness[: params.steps, 0], 1 / params.N)  # [strain]
+    onward = np.arange(params.steps, 0, -1) * after.mu[: params.steps, 0]  # [strain]
+    mutants_per_family = (onward[1:] / loss[1:]).tolist()  # [intermediate strain]
     return LifeCycle(
         N=int(params.N),
         cycle=cycle,
@@ -138,23 +146,27 @@ def life_cycle(
         load=load.ravel(),
         adapted=strain.ravel() == strain.max(),
         can_adapt=bool(before.mu[WILD, 0] or after.mu[WILD, 0]),
-        selection=min(params.s, float(drains[SINGLE])),
-        forgets=max(_forgets(before, params.s), _forgets(after, params.s)),
-        families=params.N * float(feeds[WILD]) * math.prod(yields[:-1]),
-        births=yields[-1],
+        selection=min(params.s, float(loss[SINGLE])),
+        relaxation_time=max(_relaxation_time(stage, params.s) for stage in (before, after)),
+        families=params.N * float(onward[WILD]) * math.prod(mutants_per_family[:-1]),
+        births=mutants_per_family[-1],
     )
 
 
-def _forgets(stage: Stage, s: float) -> float:
-    """A class fades as fast as it copies itself more slowly than ab/0, but its heirs linger."""
+def _relaxation_time(stage: Stage, s: float) -> float:
+    """Estimate the generations in which a disturbance of the balance shrinks e-fold.
+
+    A class declines by how many fewer exact copies it leaves than ab/0 does. If it hypermutates,
+    its more loaded descendants last longer than it does.
+    """
     copies = (stage.fitness * np.exp(-stage.U))[:ADAPTED].ravel()
-    fading = max(1 - float(copies[1:].max() / copies[0]), 1e-300)
-    heirs = float(stage.U.max() - stage.U[WILD, 0]) / s
-    return (1 + min(heirs / 10, max(fading / s - 1, 0))) / fading
+    slowest_decline = max(1 - float(copies[1:].max() / copies[0]), TINY)
+    extra_load = float(stage.U.max() - stage.U[WILD, 0]) / s
+    return (1 + min(extra_load / E_FOLDS, max(slowest_decline / s - 1, 0))) / slowest_decline
 
 
 def _cycle(N: int, dilution: float) -> tuple[int, ...]:
-    """A flask grows back from its transfer in equal steps, as near to doublings as they can be."""
+    """Return the sizes from a transfer to the full flask, in equal steps near to doublings."""
     if dilution == 1:
         return (N,)
     steps = max(1, round(math.log2(dilution)))
@@ -164,7 +176,11 @@ def _cycle(N: int, dilution: float) -> tuple[int, ...]:
 def stages(
     params: Params, strategy: Strategy, *, unloaded: bool = False, classes: int | None = None
 ) -> tuple[Stage, Stage]:
-    """The rules before and after the environmental change."""
+    """Return the rules before and after the environmental change.
+
+    If `unloaded`, only parents with no load mutate at the loci. `classes` overrides the number of
+    load classes.
+    """
     classes = classes or load_classes(params, strategy)
     before, after = (_stage(params, strategy, classes, changed) for changed in (False, True))
     if unloaded:
@@ -173,14 +189,15 @@ def stages(
 
 
 def _stage(params: Params, strategy: Strategy, classes: int, changed: bool) -> Stage:
+    """Compute each class's fitness and mutation rates, before or after the change."""
     s, loci, loads = params.s, params.steps, np.arange(classes)
     mutated = (0, 1, 1, 2) if params.recombination else tuple(range(loci + 1))
-    bad = np.array(mutated)[:, None]
+    bad = np.array(mutated)[:, None]  # [strain, 1]: alleles that cost fitness in the valley
     if params.cost in (None, s):  # one power, so that equally many bad alleles tie exactly
         fitness = power(1 - s, bad + loads)
     else:
         fitness = power(1 - (params.cost or 0), bad) * power(1 - s, loads)
-    fitness = np.maximum(fitness, 1e-200)
+    fitness = np.maximum(fitness, LOWEST_FITNESS)
     if changed:
         fitness[ADAPTED] = (1 + s * params.H) * fitness[WILD]
     fold = folds(strategy, fitness, changed=changed)
@@ -195,21 +212,21 @@ def _stage(params: Params, strategy: Strategy, classes: int, changed: bool) -> S
 
 
 def load_classes(params: Params, strategy: Strategy) -> int:
-    """Enough classes to hold the load that the highest mutation rate can build up."""
+    """Count the classes that hold the load which the highest mutation rate can build up."""
     if params.classes is not None:
         return params.classes
     classes = PAPER_CLASSES
     while True:
         highest = max(_stage(params, strategy, classes, c).U.max() for c in (False, True))
         load = min(float(highest) / params.s, MAX_CLASSES)
-        needed = min(math.ceil(load + 12 * math.sqrt(load) + 12), MAX_CLASSES)
+        needed = min(math.ceil(load + LOAD_MARGIN * math.sqrt(load) + LOAD_MARGIN), MAX_CLASSES)
         if needed <= classes:
             return classes
         classes = needed
 
 
 def poisson_terms(means: Floats) -> Floats:
-    """Poisson probabilities of 0, 1, 2, ... along a new last axis, until they are negligible."""
+    """Return the Poisson chances of 0, 1, 2, ... on a new last axis, until they are negligible."""
     terms = [np.vectorize(math.exp, otypes=[float])(-means)]
     while len(terms) <= means.max() or terms[-1].max() > NEGLIGIBLE:
         terms.append(terms[-1] * means / len(terms))
@@ -217,7 +234,7 @@ def poisson_terms(means: Floats) -> Floats:
 
 
 def load_mutation_matrix(U: Floats, beta: float = 0) -> Floats:
-    """[parent's load, offspring's load]. In Appendix D a fraction beta removes load."""
+    """Return the chances [parent's load, offspring's load]. In Appendix D, beta removes load."""
     gains, losses = poisson_terms((1 - beta) * U), poisson_terms(beta * U)
     change = np.arange(1 - losses.shape[1], gains.shape[1])
     matrix = np.zeros((len(U), len(U)))

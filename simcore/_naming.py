@@ -9,9 +9,13 @@ import numpy as np
 
 from simcore._strategies import NAMED, Strategy, describe, folds
 
+# The fitnesses at which a response is hashed: up to 2 in steps of 1e-4, in five ranges, since a
+# function may fail outside those that the model asks for. A change would rename stored results.
+_FITNESS_RANGES = np.split(np.arange(1, 20_001) / 10_000, [5000, 9000, 10_000, 11_000])
+
 
 def table_names(strategies: Sequence[Strategy]) -> list[str]:
-    """A function whose own name does not identify it gets a tag, made from its response."""
+    """Name each strategy, with a tag for any function that its own name does not identify."""
     distinct = {id(strategy): strategy for strategy in strategies}
     plain = {key: " ".join(_spelled(strategy).split()) for key, strategy in distinct.items()}
     names = dict(plain)
@@ -25,6 +29,7 @@ def table_names(strategies: Sequence[Strategy]) -> list[str]:
 
 
 def _spelled(strategy: Strategy) -> str:
+    """Write a strategy's name, with the numbers that a `partial` has bound."""
     if not isinstance(strategy, partial):
         return describe(strategy)
     numbers = {k: v for k, v in strategy.keywords.items() if isinstance(v, int | float)}
@@ -32,11 +37,11 @@ def _spelled(strategy: Strategy) -> str:
 
 
 def _tag(strategy: Strategy) -> str:
-    """The same at every point of every sweep, so that `groupby` can follow a strategy."""
+    """Hash a strategy's response, alike in every sweep, so that `groupby` can follow it."""
     responses = []
-    for fitness in np.split(np.arange(1, 20_001) / 10_000, [5000, 9000, 10_000, 11_000]):
+    for fitness in _FITNESS_RANGES:
         try:  # rounded, because the last bit depends on the CPU
             responses.append(folds(strategy, fitness, changed=True).astype(np.float32).tobytes())
-        except (TypeError, ValueError):  # it need not be defined where the model does not ask
+        except (TypeError, ValueError):
             responses.append(b"")
     return hashlib.sha256(b"".join(responses)).hexdigest()[:6]

@@ -1,20 +1,64 @@
 """The parameters of the model."""
 
 from dataclasses import dataclass
-from functools import wraps
 from numbers import Real
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 
 from simcore._settings import Checked, setting, settings_of
 
 MAX_N = 10**18  # counts are int64
-MAX_CLASSES = 1000
+MAX_CLASSES = 1000  # the theory and the reference engine hold a dense matrix over the classes
 BURN_IN = 5000  # the paper's
 
 
+class _WithoutMu:
+    """Answers `Params(mu=...)` with what to set. As a base, it leaves Params its own signature."""
+
+    def __new__(cls, *arguments: Any, **values: Any) -> Self:
+        if "mu" in values:
+            refuse_mu(values["mu"], values.get("U", Params.U))
+        return super().__new__(cls)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Params(Checked):
-    """A population and its fitness landscape. The defaults are those of the paper's Figure 2."""
+class Params(Checked, _WithoutMu):
+    """A population and its fitness landscape. The defaults are those of the paper's Figure 2.
+
+    Parameters
+    ----------
+    N : int
+        Population size, up to 1e18. A whole float such as 1e6 will do.
+    U : float
+        Deleterious mutations per genome per generation.
+    s : float
+        Fitness cost of one deleterious allele, above 0 and below 1.
+    H : float
+        Advantage of AB, in units of s: after the change its fitness is 1 + s*H.
+    beta : float
+        Mutation rate at one locus, as a fraction of U. The rate itself is `mu`.
+    classes : int, optional
+        Load classes, of which the last is absorbing. By default, as many as the load needs.
+    cost : float, optional
+        Fitness cost of each mutation in the valley. By default, s.
+    steps : int
+        Loci that must all mutate to make AB, from 2 to 6.
+    dilution : float
+        Fold dilution at each transfer, with N the full flask. At 1 there are no transfers.
+    recombination : float
+        Chance that an offspring takes an allele from a random donor. It needs steps=2.
+    burn_in : int
+        Generations before the environmental change. At 0 the population starts as a clone.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> from simcore import Params
+    >>> params = Params(N=1e8, U=0.001, beta=0.002)
+    >>> params.N, params.mu
+    (100000000, 2e-06)
+    >>> replace(params, s=0.01).s
+    0.01
+    """
 
     N: float = setting(int, "Population size.", 1_000_000, low=1, high=MAX_N)
     U: float = setting(float, "Deleterious mutations per genome per generation.", 4e-4, low=0)
@@ -74,28 +118,15 @@ class Params(Checked):
         return self.beta * self.U
 
 
-def refuse_mu(mu: object, U: object = Params.U) -> NoReturn:
+PARAMETERS = settings_of(Params)
+
+
+def refuse_mu(mu: object, U: object) -> NoReturn:
+    """Raise the error that says which beta gives this mu."""
     example = "beta = mu / U"
     if isinstance(mu, Real) and isinstance(U, Real) and U:
         example += f", which is {mu / U:.6g} for mu={mu:g} and U={U:g}"
     raise TypeError(f"mu cannot be set, because it is beta*U: set {example}")
-
-
-def _refusing_mu(init: Any) -> Any:
-    @wraps(init)
-    def checked(self: Params, *arguments: Any, **values: Any) -> None:
-        if "mu" in values:
-            refuse_mu(values["mu"], values.get("U", Params.U))
-        init(self, *arguments, **values)
-
-    return checked
-
-
-Params.__init__ = _refusing_mu(Params.__init__)  # type: ignore[method-assign]
-PARAMETERS = settings_of(Params)
-Params.__doc__ = "\n".join(
-    [f"{Params.__doc__}\n", *(f"{name}: {each.help}" for name, each in PARAMETERS.items())]
-)
 
 
 def check_params(params: object) -> Params:
@@ -105,7 +136,7 @@ def check_params(params: object) -> Params:
 
 
 def check_papers_model(params: object, call: str, *allowed: str) -> Params:
-    """For a call that knows none of the later parameters but those `allowed`."""
+    """Refuse parameters that leave the paper's model, other than those `allowed` by `call`."""
     params = check_params(params)
     # A longer burn-in only comes closer to the balance that such a call assumes.
     same = {"cost": params.cost == params.s, "burn_in": params.burn_in > BURN_IN}

@@ -9,22 +9,22 @@ from simcore._settings import settings_of
 from simcore._strategies import NAMED, Strategy
 
 
-def _kind(name: object) -> Any:
+def _class_named(name: object) -> Any:
     kinds = {known.lower(): kind for known, kind in NAMED.items()}
     return kinds.get(name.strip().lower()) if isinstance(name, str) else None
 
 
 def shape_keys(strategy: object) -> tuple[str, ...]:
-    """The keys that a bare name such as "SIM" still needs."""
-    return tuple(settings_of(kind)) if (kind := _kind(strategy)) else ()
+    """Return the keys, such as tau, that a bare name such as "SIM" still needs."""
+    return tuple(settings_of(kind)) if (kind := _class_named(strategy)) else ()
 
 
 def make_strategy(given: object, values: Mapping[str, Any], role: str = "strategy") -> Strategy:
-    """From an object, from "SIM(10)", or from "SIM" and values["tau"]."""
+    """Make a strategy from an object, from "SIM(10)", or from "SIM" and values["tau"]."""
     if callable(given) and not isinstance(given, type):
         return given
     match = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", given) if isinstance(given, str) else None
-    if not match or not (kind := _kind(match[1])):
+    if not match or not (kind := _class_named(match[1])):
         raise ValueError(f"{role} must be one of {', '.join(NAMED)}, got {given!r}")
     keys = shape_keys(match[1])
     if match[2] is None:
@@ -45,7 +45,10 @@ def make_strategy(given: object, values: Mapping[str, Any], role: str = "strateg
 
 
 def read_number(given: object, *, count: bool = False) -> float:
-    """Takes 1e6 and 1,000,000, and keeps every digit of a long seed. Refuses to guess at 1,000."""
+    """Read a number such as 1e6 or 1,000,000, keeping every digit of a long seed.
+
+    Refuses to guess at 1,000, or for a `count` at 1.000.
+    """
     text = re.sub("[\u200b\ufeff]", "", str(given)).strip().replace("\u2212", "-")
     if re.fullmatch(r"[1-9]\d{0,2}" + ("[.,]" if count else ",") + r"\d{3}", text):
         whole, part = re.split("[.,]", text)

@@ -11,6 +11,8 @@ _CHECKS: dict[type, Callable[..., Any]] = {float: number, int: whole, bool: flag
 
 @dataclass(frozen=True)
 class Setting:
+    """The declaration of one parameter or option."""
+
     kind: type
     help: str
     default: Any
@@ -33,12 +35,13 @@ def setting(
     checker: Any = None,
     **limits: Any,
 ) -> Any:
-    """A dataclass field. The `limits` are those of the check for its kind, in `_checks`."""
+    """Make a dataclass field. The `limits` are those of the check for its kind, in `_checks`."""
     declared = Setting(kind, help, default, since, limits, checker)
     return field(default=default, metadata={"setting": declared})
 
 
 def settings_of(*owners: Any) -> dict[str, Setting]:
+    """Collect the settings that these dataclasses declare, by name."""
     every = (field for owner in owners for field in fields(owner))
     return {field.name: field.metadata["setting"] for field in every if "setting" in field.metadata}
 

@@ -33,7 +33,14 @@ class _Named(Checked):
 
 @named
 class NM(_Named):
-    """Normal mutagenesis: the mutation rate never changes."""
+    """Normal mutagenesis: the mutation rate never changes.
+
+    Examples
+    --------
+    >>> from simcore import NM
+    >>> NM()([0.9, 1.0, 1.1])  # the fold increase at each fitness
+    array([1., 1., 1.])
+    """
 
     def __call__(self, fitness: ArrayLike) -> Floats:
         return np.ones(np.shape(fitness))
@@ -41,7 +48,19 @@ class NM(_Named):
 
 @named
 class CM(_Named):
-    """Constitutive mutagenesis: everyone mutates tau times faster."""
+    """Constitutive mutagenesis: everyone mutates tau times faster.
+
+    Parameters
+    ----------
+    tau : float
+        Fold increase of both U and mu, at least 1.
+
+    Examples
+    --------
+    >>> from simcore import CM
+    >>> CM(tau=5)([0.9, 1.0, 1.1])  # the fold increase at each fitness
+    array([5., 5., 5.])
+    """
 
     tau: float = setting(float, "Fold increase.", low=1)
 
@@ -51,7 +70,19 @@ class CM(_Named):
 
 @named
 class SIM(_Named):
-    """Stress-induced mutagenesis: tau times faster where fitness is below 1 (eq. 1)."""
+    """Stress-induced mutagenesis: tau times faster where fitness is below 1 (eq. 1).
+
+    Parameters
+    ----------
+    tau : float
+        Fold increase of both U and mu in the stressed, at least 1.
+
+    Examples
+    --------
+    >>> from simcore import SIM
+    >>> SIM(tau=5)([0.9, 1.0, 1.1])  # the fold increase at each fitness
+    array([5., 1., 1.])
+    """
 
     tau: float = setting(float, "Fold increase.", low=1)
 
@@ -61,7 +92,21 @@ class SIM(_Named):
 
 @named
 class SIMe(_Named):
-    """SIM under environmental stress: NM until the change, then tau where fitness <= 1 (eq. 9)."""
+    """SIM under environmental stress: NM until the change, then tau where fitness <= 1 (eq. 9).
+
+    Calling it gives the response after the change.
+
+    Parameters
+    ----------
+    tau : float
+        Fold increase of both U and mu in the stressed, at least 1.
+
+    Examples
+    --------
+    >>> from simcore import SIMe
+    >>> SIMe(tau=5)([0.9, 1.0, 1.1])  # the fold increase at each fitness
+    array([5., 5., 1.])
+    """
 
     tau: float = setting(float, "Fold increase.", low=1)
 
@@ -71,7 +116,21 @@ class SIMe(_Named):
 
 @named
 class Mixed(_Named):
-    """Everyone mutates tau_cm times faster, and the stressed another tau_sim times."""
+    """CM and SIM together: everyone mutates faster, and the stressed faster still.
+
+    Parameters
+    ----------
+    tau_cm : float
+        Everyone's fold increase, at least 1.
+    tau_sim : float
+        Further fold increase where fitness is below 1, at least 1.
+
+    Examples
+    --------
+    >>> from simcore import Mixed
+    >>> Mixed(tau_cm=2, tau_sim=3)([0.9, 1.0, 1.1])  # the fold increase at each fitness
+    array([6., 2., 2.])
+    """
 
     tau_cm: float = setting(float, "Everyone's fold increase.", low=1)
     tau_sim: float = setting(float, "Further fold increase of the stressed.", low=1)
@@ -82,7 +141,21 @@ class Mixed(_Named):
 
 @named
 class Continuous(_Named):
-    """A graded response, from 1 at fitness 1 to tau at fitness 0, with curvature k (App. E)."""
+    """A graded response: tau - (tau - 1) * min(fitness, 1)**k (Appendix E).
+
+    Parameters
+    ----------
+    tau : float
+        Fold increase at fitness 0, at least 1.
+    k : float
+        Curvature, at least 0. The larger it is, the nearer the response is to SIM's.
+
+    Examples
+    --------
+    >>> from simcore import Continuous
+    >>> Continuous(tau=11, k=2)([0.9, 1.0, 1.1])  # the fold increase at each fitness
+    array([2.9, 1. , 1. ])
+    """
 
     tau: float = setting(float, "Fold increase.", low=1)
     k: float = setting(float, "Curvature of the response.", low=0)
@@ -100,6 +173,7 @@ power = np.vectorize(math.pow, otypes=[float])
 
 
 def describe(strategy: Strategy) -> str:
+    """Name a strategy for messages and tables, as in "SIM(10)"."""
     if isinstance(strategy, _Named):
         return str(strategy)
     return getattr(strategy, "__name__", type(strategy).__name__)
@@ -115,7 +189,7 @@ def check_strategy(strategy: object, name: str = "strategy") -> Strategy:
 
 
 def folds(strategy: Strategy, fitness: Floats, *, changed: bool) -> Floats:
-    """The checked fold increase at each fitness, before or after the environmental change."""
+    """Return the checked fold increase at each fitness, before or after the change."""
     if isinstance(strategy, SIMe) and not changed:
         strategy = NM()
     flat = fitness.ravel()
@@ -138,7 +212,7 @@ def folds(strategy: Strategy, fitness: Floats, *, changed: bool) -> Floats:
 
 
 def _evaluate(strategy: Strategy, fitness: Floats) -> NDArray[Any]:
-    """Accept a function written for arrays, or for one fitness at a time."""
+    """Call a strategy that was written for arrays, or for one fitness at a time."""
     with np.errstate(all="ignore"):
         try:
             result = np.asarray(strategy(fitness.copy()))

@@ -11,16 +11,16 @@ from scipy import stats
 
 import simcore
 from simcore import ModelWarning, Params, SIMe, simulate, summarize
-from simcore._engine.chains import BEFORE, pack
 from simcore._engine.draws import continue_stream
 from simcore._engine.fast import run_group
 from simcore._engine.generation import advance
-from simcore._engine.job import OUTCOME, Terms
-from simcore._engine.layout import new_work
+from simcore._engine.job import OUTCOME, RunSettings
+from simcore._engine.layout import new_workspace
 from simcore._engine.plan import Plan
-from simcore._engine.population import new_population
-from simcore._engine.replicate import NEVER, found
+from simcore._engine.population import new_population, start_as_clone
+from simcore._engine.replicate import NEVER
 from simcore._engine.threads import generator_for
+from simcore._engine.transitions import BEFORE, make_transitions
 from simcore._lifecycle import life_cycle
 from simcore._simulation.simulate import _table
 from tests import pvalues
@@ -53,19 +53,22 @@ def tiny_runs(engine, replicates, seed, **options):
 
 
 class _NoLaps(Plan):
-    def lap(self, group):
+    def lap_hazard(self, group):
         return 40.0  # no threshold is this large
 
 
 def _on_forced_paths(replicates, seed):
     """The fast engine declines to share so small a population, so drive its paths directly."""
-    chains, limit = pack([life_cycle(TINY, SIMe(TINY_TAU))]), 10**10
-    work, outcomes = new_work(chains, np.zeros(1, np.int64)), np.zeros(replicates, OUTCOME)
-    terms, plan = Terms(TINY.N, TINY.burn_in, limit, False, limit), _NoLaps(wait=10, settle=5)
+    tables, limit = make_transitions([life_cycle(TINY, SIMe(TINY_TAU))]), 10**10
+    work, outcomes = new_workspace(tables, np.zeros(1, np.int64)), np.zeros(replicates, OUTCOME)
+    settings, plan = (
+        RunSettings(TINY.N, TINY.burn_in, limit, False, limit),
+        _NoLaps(wait=10, settling_time=5),
+    )
     no_snapshots = np.zeros((0, 1), np.int64)
     for row in range(replicates):
         generator = generator_for(seed, row)
-        run_group(chains, work, generator, terms, plan, outcomes[row : row + 1], no_snapshots)
+        run_group(tables, work, generator, settings, plan, outcomes[row : row + 1], no_snapshots)
     return _table(outcomes, limit, "fate")
 
 
@@ -106,12 +109,12 @@ def against_wider_run(row, replicates, seed):
 
 def evolve(params, strategy, generations, replicates, seed):
     """The compiled engine's counts after some generations of burn-in, a row a replicate."""
-    chains = pack([life_cycle(params, strategy)])
-    population, work = new_population(chains), new_work(chains, np.zeros(1, np.int64))
+    tables = make_transitions([life_cycle(params, strategy)])
+    population, work = new_population(tables), new_workspace(tables, np.zeros(1, np.int64))
     stream, rows = continue_stream(generator_for(seed)), []
     for _ in range(replicates):
-        found(population, 0, params.N)
-        advance(chains, work, stream, population, BEFORE, params.N, generations, NEVER, math.inf)
+        start_as_clone(population, 0, params.N)
+        advance(tables, work, stream, population, BEFORE, params.N, generations, NEVER, math.inf)
         rows.append(population.counts.copy())
     return np.array(rows)
 

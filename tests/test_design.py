@@ -12,7 +12,7 @@ import pytest
 import simcore
 
 PACKAGE = Path(simcore.__file__).parent
-CHECKS = {"_checks", "_settings", "_warnings", "_version"}
+CHECKS = {"_checks", "_settings", "_warnings", "_version", "_tables"}
 MODEL = CHECKS | {"_params", "_strategies", "_lifecycle", "_parsing", "_naming"}
 # "" is the package itself, which offers every public call.
 SHOWING = MODEL | {"", "_theory", "_experiment", "_simulation", "_sweep"}
@@ -28,6 +28,7 @@ MAY_IMPORT = {
     "_sweep": MODEL | {"_simulation"},
     "_cli": SHOWING,
     **dict.fromkeys(FORWARDING, set()),
+    **dict.fromkeys(["_balance", "_predict", "_summarize"], SHOWING),  # for old pickles
 }
 
 
@@ -50,7 +51,7 @@ GRAPH = {
         if name.split(".")[0] == "simcore"
     }
     for path in sorted(PACKAGE.rglob("*.py"))
-    if path.parent.name != "_released" and path.parent / "__" != PACKAGE / path.name[:2]
+    if path.parent / "__" != PACKAGE / path.name[:2]
     if path != PACKAGE / "_theory/experiment.py"  # only old pickles import it
 }
 

@@ -22,7 +22,7 @@ from simcore._parsing import make_strategy, read_number, shape_keys
 from simcore._simulation.options import SIMULATION
 from simcore._strategies import SHAPES, Strategy, describe
 
-INTERRUPTED = 130
+INTERRUPTED = 130  # the shell's exit status for Ctrl-C
 
 app = typer.Typer(
     help="Valley crossing with stress-induced mutagenesis, after Ram & Hadany (2014).\n\n"
@@ -183,6 +183,7 @@ def sweep(
 
 
 def _model(flags: dict[str, Any]) -> tuple[Params, Strategy]:
+    """Make the parameters and the strategy that the flags describe."""
     if flags["mu"] is not None:
         refuse_mu(flags["mu"], flags["U"])
     params = Params(**{name: flags[name] for name in PARAMETERS})
@@ -211,6 +212,7 @@ def _exit(status: int | None) -> NoReturn:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command and exit. Each warning or error takes one line of standard error."""
     if hasattr(sys.stdout, "reconfigure"):  # a label may not fit the locale's code page
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 HEADLINE = ("appearance_time", "fixation_probability", "adaptation_rate")
+JSON_CHUNK = 10_000  # rows converted at a time, to bound the memory
 # Last in a row, so that the released columns keep their places.
 LATER = [name for name, declared in PARAMETERS.items() if declared.since > 1]
 
@@ -21,6 +22,7 @@ LATER = [name for name, declared in PARAMETERS.items() if declared.since > 1]
 def estimates(
     settings: Mapping[str, Any], values: Mapping[str, Any], names: Sequence[str] = HEADLINE
 ) -> None:
+    """Print the settings, and a table of the named estimates with any intervals."""
     unset = [key for key in ("unloaded", "ratchet", "truncated") if not settings.get(key)]
     unset += [key for key in LATER if settings.get(key) == PARAMETERS[key].default]
     given = {k: v for k, v in settings.items() if v is not None and k not in unset}
@@ -37,6 +39,7 @@ def estimates(
 
 
 def record(values: Mapping[str, Any], format: str) -> None:
+    """Print one row as CSV, or one object as JSON."""
     values = {key: values[key] for key in sorted(values, key=LATER.__contains__)}
     if format == "json":
         print(_json(values))
@@ -46,18 +49,20 @@ def record(values: Mapping[str, Any], format: str) -> None:
 
 
 def records(table: "pd.DataFrame", format: str) -> None:
+    """Print a table as CSV, or as a JSON list."""
     if format == "csv":
         order = sorted(table, key=LATER.__contains__)
         table.to_csv(sys.stdout, columns=order, index=False, lineterminator="\n")
         return
     print("[")
-    for start in range(0, len(table), 10_000):
-        rows: Any = table.iloc[start : start + 10_000].to_dict("records")
-        print(",\n".join(map(_json, rows)), end=",\n" if start + 10_000 < len(table) else "\n")
+    for start in range(0, len(table), JSON_CHUNK):
+        rows: Any = table.iloc[start : start + JSON_CHUNK].to_dict("records")
+        print(",\n".join(map(_json, rows)), end=",\n" if start + JSON_CHUNK < len(table) else "\n")
     print("]")
 
 
 def sweep(table: "pd.DataFrame", format: str) -> None:
+    """Print a sweep's result: its rows for programs, or a line a point for people."""
     from simcore._sweep import columns
 
     summary = "replicate" not in table
@@ -108,7 +113,7 @@ def _cell(value: object) -> str:
 
 
 def _json(values: Mapping[str, Any]) -> str:
-    """JSON has no infinity or NaN, so both become null."""
+    """Write an object as JSON, with null for infinity and NaN, which JSON lacks."""
     finite = {
         key: None if isinstance(value, float) and not math.isfinite(value) else value
         for key, value in values.items()

@@ -10,90 +10,121 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore._engine import reference
-from simcore._engine.chains import NO_BIRTH, Chains, pack
 from simcore._engine.draws import Stream, continue_stream
 from simcore._engine.fast import run_group
-from simcore._engine.job import OUTCOME, Job, Terms
-from simcore._engine.layout import Work, new_work
+from simcore._engine.generation import advance
+from simcore._engine.job import OUTCOME, Job, RunSettings
+from simcore._engine.layout import Workspace, new_workspace
 from simcore._engine.plan import SMALLEST_GROUP, Plan, make_plan
-from simcore._engine.population import new_population
-from simcore._engine.replicate import competitions, direct
-from simcore._engine.threads import Crew, generator_for
+from simcore._engine.population import FOUNDER, new_population, start_as_clone
+from simcore._engine.replicate import NEVER, NO_BUDGET, run_contests, run_replicates
+from simcore._engine.threads import Workers, generator_for
+from simcore._engine.transitions import (
+    BEFORE,
+    NO_BIRTH,
+    RULES_PER_STAGE,
+    Transitions,
+    make_transitions,
+)
 from simcore._engine.watch import watch
 
-PILOT, REPLICATES = range(2)  # stream keys; the higher ones serve later attempts
-POOL = 200_000  # episodes drawn at a time
+Outcomes = NDArray[Any]  # [replicate], of OUTCOME
+
+PILOT, REPLICATES = range(2)  # stream keys; the higher ones serve later episodes
 MAX_WORK = 1e12  # generations: over half a day on one core
+MAX_EPISODES = 200_000  # drawn at a time, to bound the memory
+EPISODE_SHARING = 1 / 4  # the least `max_sharing` at which a wait spans enough separate bursts
+
+# How replicates are cut into tasks: (the tasks aimed at, the most replicates in one).
+INDEPENDENT_TASKS = (256, 64)  # small, to keep every thread and the progress bar moving
+SHARED_BURN_IN_TASKS = (16, 256)  # larger, since each pays for a burn-in
 
 
 class Batch:
-    def __init__(self, job: Job, crew: Crew) -> None:
-        self.job, self.crew, self.life = job, crew, job.sides[0]
+    """The replicates of one job."""
+
+    def __init__(self, job: Job, workers: Workers) -> None:
+        self.job, self.workers, self.life = job, workers, job.sides[0]
         self.engine = "reference" if job.method == "reference" else "direct"
-        retry = job.until == "fixation"
-        self.terms = Terms(
-            self.life.N, self.life.burn_in, job.limit, retry, job.limit, job.invaders
+        self.settings = RunSettings(
+            N=self.life.N,
+            burn_in=self.life.burn_in,
+            limit=job.limit,
+            until_fixation=job.until == "fixation",
+            max_pause=job.limit,
+            invaders=job.invaders,
         )
-        # The counts from which a watched replicate is followed.
-        self.snapshots = np.zeros((job.replicates if job.watch else 0, len(self.life.load)), "i8")
+        # [replicate, class]: the counts from which a watched replicate is followed
+        watched = job.replicates if job.watch else 0
+        self.snapshots = np.zeros((watched, len(self.life.load)), np.int64)
 
     @cached_property
-    def chains(self) -> Chains:
-        return pack(self.job.sides)
+    def tables(self) -> Transitions:
+        return make_transitions(self.job.sides)
 
-    def run(self) -> NDArray[Any]:
+    def run(self) -> Outcomes:
         job, outcomes = self.job, np.zeros(self.job.replicates, OUTCOME)
         if len(job.sides) == 2:
-            self._share(self._contests, outcomes, 1, PILOT)
+            self._run_tasks(self._contest_task, outcomes, 1, PILOT)
             return outcomes
         if job.until == "change":
-            self.snapshots[:, 0] = self.life.N
+            self.snapshots[:, FOUNDER] = self.life.N
         elif not self.life.can_adapt:
             outcomes["wait"] = math.inf
         elif job.method == "reference":
-            self.crew.workers = 1  # it holds the GIL
-            self._share(self._reference, outcomes, 1)
+            self.workers.threads = 1  # it holds the GIL
+            self._run_tasks(self._reference_task, outcomes, 1)
         else:
-            self._compiled(outcomes)
+            self._run_compiled(outcomes)
         self._censor(outcomes)
         if job.watch and not outcomes["censored"][outcomes["attempts"] == 0].any():
             for row, counts in enumerate(self.snapshots):
-                tools = self._tools(generator_for(job.seed, PILOT, 0, row))
-                watch(*tools, job, row, counts, outcomes[row])
+                first = self._first_arguments(generator_for(job.seed, PILOT, 0, row))
+                watch(*first, job, row, counts, outcomes[row])
         return outcomes
 
-    def _compiled(self, outcomes: NDArray[Any]) -> None:
+    def _run_compiled(self, outcomes: Outcomes) -> None:
+        """Choose what the replicates share: their waits, their burn-in, or nothing."""
         method, life, replicates = self.job.method, self.life, len(outcomes)
-        # No path stands in for changing sizes, or for births that need two parents or are certain.
-        unshared = len(life.cycle) > 1 or life.after.recombination
-        if method == "direct" or unshared or not self.chains.weight[NO_BIRTH::3].all():
-            plan = Plan(life.wait, 0)
-        else:
-            plan = make_plan(life, *self._tools(generator_for(self.job.seed, PILOT)))
-        group = plan.group(replicates)
-        rare = group >= SMALLEST_GROUP and plan.wait >= plan.settle
+        plan = self._plan()
+        group = plan.group_size(replicates)
+        can_share_waits = group >= SMALLEST_GROUP and plan.wait >= plan.settling_time
+        can_share_burn_in = plan.steady and plan.settling_time < life.burn_in
+        in_episodes = (
+            self.settings.until_fixation
+            and plan.max_sharing >= EPISODE_SHARING
+            and plan.wait >= plan.burst_length
+        )
         if method == "auto" and not life.after.recombination:
-            self._refuse_if_endless(plan, replicates, group if rare else 1)
-        mixes = plan.steady and plan.settle < life.burn_in
-        rests = self.terms.retry and plan.allowed >= 1 / 4 and plan.wait >= plan.quiet
-        if rests:
-            self.terms = self.terms._replace(quiet=plan.settle)
-        if rare or rests or (method == "fast" and mixes):
+            self._refuse_if_endless(plan, replicates, group if can_share_waits else 1)
+        if in_episodes:
+            self.settings = self.settings._replace(max_pause=plan.settling_time)
+        if can_share_waits or in_episodes or (method == "fast" and can_share_burn_in):
             self.engine = "fast"
 
-        if rare and (not mixes or plan.wait * group > life.burn_in):
-            self._share(partial(self._group, plan, False, 1), outcomes, group)
-        elif self.engine == "fast" and mixes:
-            # The wait is too short or too bursty to be worth sharing, but the burn-in is not.
-            task = partial(self._direct, life.burn_in - plan.settle)
-            self._share(task, outcomes, min(1 + replicates // 16, 256))
+        if can_share_waits and (not can_share_burn_in or plan.wait * group > life.burn_in):
+            self._run_tasks(partial(self._group_task, plan, False, 1), outcomes, group)
+        elif self.engine == "fast" and can_share_burn_in:
+            task = partial(self._direct_task, life.burn_in - plan.settling_time)
+            self._run_tasks(task, outcomes, _task_size(replicates, *SHARED_BURN_IN_TASKS))
         else:
-            self._share(partial(self._direct, 0), outcomes, min(1 + replicates // 256, 64))
-        if rests:
-            self._go_on(plan, outcomes)
+            task = partial(self._direct_task, 0)
+            self._run_tasks(task, outcomes, _task_size(replicates, *INDEPENDENT_TASKS))
+        if in_episodes:
+            self._run_later_episodes(plan, outcomes)
+
+    def _plan(self) -> Plan:
+        """Run the pilot, unless nothing could be shared."""
+        life = self.life
+        # No path stands in for changing sizes, or for births that need two parents or are certain.
+        birth_is_certain = not self.tables.weight[NO_BIRTH::RULES_PER_STAGE].all()
+        has_no_path = len(life.cycle) > 1 or life.after.recombination or birth_is_certain
+        if self.job.method == "direct" or has_no_path:
+            return Plan(life.wait, 0)
+        return make_plan(life, *self._first_arguments(generator_for(self.job.seed, PILOT)))
 
     def _refuse_if_endless(self, plan: Plan, replicates: int, group: int) -> None:
-        path = plan.wait * (plan.lap(group) if group > 1 else 1)
+        path = plan.wait * (plan.lap_hazard(group) if group > 1 else 1)
         generations = min(path, self.job.limit) * math.ceil(replicates / group)
         if generations > MAX_WORK:
             raise ValueError(
@@ -102,78 +133,104 @@ class Batch:
                 'for method="auto": lower replicates or max_generations, or name a method'
             )
 
-    def _tools(self, generator: np.random.Generator) -> tuple[Chains, Work, Stream]:
-        """What every kernel takes first."""
-        return self.chains, new_work(self.chains, self.crew.cancelled), continue_stream(generator)
+    def _first_arguments(
+        self, generator: np.random.Generator
+    ) -> tuple[Transitions, Workspace, Stream]:
+        """Make the three arguments that every kernel takes first."""
+        work = new_workspace(self.tables, self.workers.cancelled)
+        return self.tables, work, continue_stream(generator)
 
-    def _share(
-        self, task: Callable[..., None], outcomes: NDArray[Any], size: int, key: int = REPLICATES
+    def _run_tasks(
+        self, task: Callable[..., None], outcomes: Outcomes, size: int, key: int = REPLICATES
     ) -> None:
-        crew = self.crew if key <= REPLICATES else replace(self.crew)  # count each replicate once
+        """Call task(outcomes, snapshots, generator) on parts of at most `size` rows."""
+        # Later episodes are counted on a copy, so that the bar counts each replicate once.
+        workers = self.workers if key <= REPLICATES else replace(self.workers)
 
         def on_part(part: slice, generator: np.random.Generator) -> None:
             task(outcomes[part], self.snapshots[part], generator)
 
-        crew.share(on_part, len(outcomes), size, key)
+        workers.run_tasks(on_part, len(outcomes), size, key)
 
-    def _reference(self, outcomes: Any, snapshots: Any, generator: Any) -> None:
-        reference.replicate(self.life, self.terms, generator, outcomes[0], self.crew.cancelled)
+    def _reference_task(self, outcomes: Outcomes, snapshots: Any, generator: Any) -> None:
+        cancelled = self.workers.cancelled
+        reference.replicate(self.life, self.settings, generator, outcomes[0], cancelled)
 
-    def _direct(self, shared: int, outcomes: Any, snapshots: Any, generator: Any) -> None:
-        populations = new_population(self.chains), new_population(self.chains)
-        direct(*self._tools(generator), *populations, self.terms, shared, outcomes, snapshots)
+    def _direct_task(self, shared: int, outcomes: Outcomes, snapshots: Any, generator: Any) -> None:
+        """Run replicates that have the first `shared` generations of their burn-in in common."""
+        first, settings = self._first_arguments(generator), self.settings
+        start, population = new_population(self.tables), new_population(self.tables)
+        start_as_clone(start, FOUNDER, settings.N)
+        if shared:
+            advance(*first, start, BEFORE, settings.N, shared, NEVER, NO_BUDGET)
+        burn_in = settings.burn_in - shared
+        run_replicates(*first, start, population, settings, burn_in, outcomes, snapshots)
 
-    def _contests(self, outcomes: Any, snapshots: Any, generator: Any) -> None:
-        populations = new_population(self.chains), new_population(self.chains)
-        competitions(*self._tools(generator), *populations, self.terms, outcomes)
+    def _contest_task(self, outcomes: Outcomes, snapshots: Any, generator: Any) -> None:
+        resident, invader = new_population(self.tables), new_population(self.tables)
+        run_contests(*self._first_arguments(generator), resident, invader, self.settings, outcomes)
 
-    def _group(
-        self, plan: Plan, settled: bool, each: float, outcomes: Any, snapshots: Any, generator: Any
+    def _group_task(
+        self,
+        plan: Plan,
+        settled: bool,
+        rows_per_replicate: float,
+        outcomes: Outcomes,
+        snapshots: Any,
+        generator: Any,
     ) -> None:
-        work = new_work(self.chains, self.crew.cancelled)
-        terms = self.terms._replace(quiet=plan.quiet) if settled else self.terms
-        run_group(self.chains, work, generator, terms, plan, outcomes, snapshots, settled, each)
+        work = new_workspace(self.tables, self.workers.cancelled)
+        settings = self.settings._replace(max_pause=plan.burst_length) if settled else self.settings
+        group = plan, outcomes, snapshots, settled, rows_per_replicate
+        run_group(self.tables, work, generator, settings, *group)
 
-    def _go_on(self, plan: Plan, outcomes: NDArray[Any]) -> None:
-        """A replicate that failed and then settled starts a new episode, on a settled path.
+    def _run_later_episodes(self, plan: Plan, outcomes: Outcomes) -> None:
+        """Continue the replicates that lost the adapted type and settled, until each is done.
 
-        Those episodes are all alike, so they are drawn ahead into a pool and dealt out.
+        An episode is a wait on a settled path, with the attempts that closely follow it. Episodes
+        are all alike, so they are drawn ahead, shuffled, and given to the replicates in turn.
         """
         limit, key = self.job.limit, REPLICATES
-        rows, pool = _unfinished(outcomes, limit), outcomes[:0].copy()
+        rows, unused = _unfinished(outcomes, limit), outcomes[:0].copy()
         drawn, fixed = len(outcomes), int(outcomes["fixed"].sum())
-        while len(rows) and not self.crew.cancelled[0]:
-            if len(pool) < len(rows):
+        while len(rows) and not self.workers.cancelled[0]:
+            if len(unused) < len(rows):
                 # Fewer than a replicate is likely to need, so that few are wasted or overshared.
                 each = max(min(drawn / (fixed + 2), limit / plan.wait), 1)
-                more = np.zeros(max(min(int(each * len(rows)), POOL), len(rows)), OUTCOME)
-                size, key = max(plan.group(len(rows), each), 1), key + 1
-                self._share(partial(self._group, plan, True, each), more, size, key)
+                more = np.zeros(max(min(int(each * len(rows)), MAX_EPISODES), len(rows)), OUTCOME)
+                size, key = max(plan.group_size(len(rows), each), 1), key + 1
+                self._run_tasks(partial(self._group_task, plan, True, each), more, size, key)
                 drawn, fixed = drawn + len(more), fixed + int(more["fixed"].sum())
                 order = generator_for(self.job.seed, key).permutation(len(more))
-                pool = np.concatenate([pool, more[order]])
-            dealt, pool = pool[: len(rows)], pool[len(rows) :]
-            outcomes[rows] = _continued(outcomes[rows], dealt, limit)
-            rows = rows[_unfinished(dealt, limit)]
+                unused = np.concatenate([unused, more[order]])
+            episodes, unused = unused[: len(rows)], unused[len(rows) :]
+            outcomes[rows] = _joined(outcomes[rows], episodes, limit)
+            rows = rows[_unfinished(episodes, limit)]
 
-    def _censor(self, outcomes: NDArray[Any]) -> None:
-        """The fast engine learns a wait only after the sweep, so the limit is applied here."""
+    def _censor(self, outcomes: Outcomes) -> None:
+        """Apply the generation limit. The fast engine learns a wait only after its sweep."""
         limit = self.job.limit
         late = outcomes["wait"] > limit
         outcomes["attempts"][late] = 0
-        if self.terms.retry:
+        if self.settings.until_fixation:
             late |= (outcomes["elapsed"] > limit) | ~outcomes["fixed"]
         outcomes["censored"][late], outcomes["fixed"][late] = True, False
         outcomes["wait"] = np.minimum(outcomes["wait"], limit)
 
 
-def _unfinished(outcomes: NDArray[Any], limit: int) -> NDArray[np.intp]:
+def _task_size(replicates: int, tasks: int, largest: int) -> int:
+    return min(1 + replicates // tasks, largest)
+
+
+def _unfinished(outcomes: Outcomes, limit: int) -> NDArray[np.intp]:
+    """Return the rows that need another episode."""
     return np.flatnonzero(
         ~outcomes["fixed"] & ~outcomes["censored"] & (outcomes["elapsed"] < limit)
     )
 
 
-def _continued(earlier: NDArray[Any], later: NDArray[Any], limit: int) -> NDArray[Any]:
+def _joined(earlier: Outcomes, later: Outcomes, limit: int) -> Outcomes:
+    """Add each replicate's earlier episodes to its later one, in place, and return that."""
     later["attempts"][earlier["elapsed"] + later["wait"] > limit] = 0
     for name in ("elapsed", "attempts", "ratchet", "truncated"):
         later[name] += earlier[name]

@@ -11,68 +11,83 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore._engine.jit import inlined, kernel
+from simcore._engine.jit import helper, inlined, int64, kernel
 from simcore._engine.quantile import quantile
 
 U64 = np.uint64
 
-# A small Poisson mean is cut into two digits, each with its own alias tables, and a remainder below
-# 1/64. Sums of independent Poisson counts are Poisson, so nothing is approximated. Every table
-# reaches to a probability below 1e-18.
-LEVELS = ((256, 1 / 64, 32), (64, 4.0, 512))
-SECOND, TABLE_LIMIT = 256 * 32, 256.0
-LAYERS, TAIL = 256, 3.6541528853610088  # of the ziggurat, and where its lowest ends
-ALIAS_BITS = 14
-TINY = 1e-290
+# A Poisson mean below TABLE_LIMIT is cut into a coarse digit, a fine digit and a remainder. Each
+# value of a digit has its own alias table. Sums of independent Poisson counts are Poisson, so
+# nothing is approximated. Every table has enough outcomes to reach a probability below 1e-18.
+STEPS_PER_UNIT = 64  # of the fine digit, so that the remainder seldom adds a count
+FINE_BITS = 8
+FINE_DIGITS, FINE_OUTCOMES = 1 << FINE_BITS, int64(32)
+COARSE_DIGITS, COARSE_OUTCOMES = 64, int64(512)
+COARSE_START = FINE_DIGITS * FINE_OUTCOMES  # where the coarse tables follow the fine ones
+TABLE_LIMIT = FINE_DIGITS * COARSE_DIGITS / STEPS_PER_UNIT
+LEVELS = (  # the digits, the mean that one step stands for, and the outcomes
+    (FINE_DIGITS, 1 / STEPS_PER_UNIT, FINE_OUTCOMES),
+    (COARSE_DIGITS, FINE_DIGITS / STEPS_PER_UNIT, COARSE_OUTCOMES),
+)
+ALIAS_BITS = 14  # the low bits of an entry hold its alias, and the others its threshold
+
+LAYERS = 256  # of the ziggurat
+TAIL = 3.6541528853610088  # where its lowest layer must end, for the top one to have the same area
+MANTISSA = 52  # bits of a double
+STATE_WORDS = 4  # of SFC64
+STIRLING_FROM = 64  # a count from which three terms of Stirling's series have every digit
+PADDING = 32  # elements: of 4 bytes or more, at least two cache lines
 
 
 class Stream(NamedTuple):
-    state: NDArray[np.uint64]
-    clock: NDArray[np.float64]  # time to the next event of a unit-rate Poisson process
-    tables: NDArray[np.uint64]
-    layers: NDArray[np.float64]
+    state: NDArray[np.uint64]  # [STATE_WORDS]
+    clock: NDArray[np.float64]  # [1]: time to the next event of a unit-rate Poisson process
+    alias_tables: NDArray[np.uint64]  # [digit, outcome] of each level, flattened and joined
+    layers: NDArray[np.float64]  # [LAYERS + 1]: their widths
 
 
-def padded(size: int, dtype: Any) -> NDArray[Any]:
-    """Zeros that share no cache line with another thread's."""
-    return np.zeros(size + 64, dtype)[32:-32]
+def padded_zeros(size: int, dtype: Any) -> NDArray[Any]:
+    """Make an array of zeros that shares no cache line with another thread's."""
+    return np.zeros(size + 2 * PADDING, dtype)[PADDING:-PADDING]
 
 
 def continue_stream(generator: np.random.Generator) -> Stream:
-    """Hand an SFC64 generator over to the kernels. It must not be used afterwards."""
-    stream = Stream(padded(4, np.uint64), padded(1, float), _alias_tables(), _layers())
-    stream.clock[0] = generator.standard_exponential()
-    stream.state[:] = generator.bit_generator.state["state"]["state"]
-    return stream
+    """Make a stream that continues an SFC64 generator, which must not be used afterwards."""
+    state, clock = padded_zeros(STATE_WORDS, np.uint64), padded_zeros(1, float)
+    clock[0] = generator.standard_exponential()
+    state[:] = generator.bit_generator.state["state"]["state"]
+    return Stream(state, clock, _alias_tables(), _layer_widths())
 
 
 @inlined
-def hand_over(stream: Stream, other: Stream) -> None:
-    other.clock[0] = stream.clock[0]
-    for word in range(4):
-        other.state[word] = stream.state[word]
+def copy_state(source: Stream, target: Stream) -> None:
+    target.clock[0] = source.clock[0]
+    for word in range(STATE_WORDS):
+        target.state[word] = source.state[word]
 
 
 @inlined
 def bits(stream: Stream) -> Any:
-    a, b, c, counter = stream.state[0], stream.state[1], stream.state[2], stream.state[3]
+    """Draw 64 random bits. The shifts are those that define SFC64."""
+    state = stream.state
+    a, b, c, counter = state[0], state[1], state[2], state[3]
     result = a + b + counter
-    stream.state[0] = b ^ (b >> U64(11))
-    stream.state[1] = c + (c << U64(3))
-    stream.state[2] = ((c << U64(24)) | (c >> U64(40))) + result
-    stream.state[3] = counter + U64(1)
+    state[0] = b ^ (b >> U64(11))
+    state[1] = c + (c << U64(3))
+    state[2] = ((c << U64(24)) | (c >> U64(40))) + result
+    state[3] = counter + U64(1)
     return result
 
 
 @inlined
 def uniform(stream: Stream) -> float:
-    """Strictly between 0 and 1."""
-    return (np.int64(bits(stream) >> U64(12)) + 0.5) * 2.0**-52
+    """Draw a number strictly between 0 and 1."""
+    return (int64(bits(stream) >> U64(64 - MANTISSA)) + 0.5) * 2.0**-MANTISSA
 
 
 @inlined
 def rare_events(stream: Stream, mean: float) -> int:
-    """A Poisson count for a small mean. It costs one subtraction unless something happens."""
+    """Draw a Poisson count for a small mean. It costs one subtraction unless something happens."""
     count = 0
     clock = stream.clock[0] - mean
     while clock < 0:
@@ -84,58 +99,56 @@ def rare_events(stream: Stream, mean: float) -> int:
 
 @inlined
 def poisson(stream: Stream, mean: float) -> int:
+    """Draw a Poisson count."""
     if mean >= TABLE_LIMIT:
         return quantile(normal(stream), mean, 0.0)
-    units = int(mean * 64)
-    count = _alias(stream, (units & 255) * 32, 31)
-    if units >= 256:
-        count += _alias(stream, SECOND + (units >> 8) * 512, 511)
-    return count + rare_events(stream, mean - units / 64)
+    steps = int(mean * STEPS_PER_UNIT)
+    fine, coarse = steps & (FINE_DIGITS - 1), steps >> FINE_BITS
+    count = _from_alias_table(stream, fine * FINE_OUTCOMES, FINE_OUTCOMES)
+    if steps >= FINE_DIGITS:
+        count += _from_alias_table(stream, COARSE_START + coarse * COARSE_OUTCOMES, COARSE_OUTCOMES)
+    return count + rare_events(stream, mean - steps / STEPS_PER_UNIT)
 
 
 @inlined
 def binomial(stream: Stream, trials: int, chance: float) -> int:
-    """For a chance of up to a half."""
+    """Draw a binomial count, for a chance of up to a half."""
     return min(quantile(normal(stream), trials * chance, chance), trials)
 
 
 @inlined
-def _alias(stream: Stream, start: int, mask: int) -> Any:
-    """Walker's method. An entry holds a threshold above the bits of its alias."""
+def _from_alias_table(stream: Stream, start: int, outcomes: int) -> Any:
+    """Draw by Walker's method from the table at `start`, whose length is a power of 2."""
     random = bits(stream)
-    outcome = random & U64(mask)
-    entry = stream.tables[U64(start) + outcome]
-    low = U64((1 << ALIAS_BITS) - 1)
-    return np.int64(outcome if (random | low) < entry else entry & low)
+    outcome = random & U64(outcomes - 1)
+    entry = stream.alias_tables[U64(start) + outcome]
+    alias_mask = U64((1 << ALIAS_BITS) - 1)
+    return int64(outcome if (random | alias_mask) < entry else entry & alias_mask)
 
 
 @inlined
 def normal(stream: Stream) -> float:
-    """Marsaglia and Tsang's ziggurat."""
+    """Draw a standard normal deviate, by Marsaglia and Tsang's ziggurat."""
     while True:
         random = bits(stream)
         layer = random & U64(LAYERS - 1)
-        x = (np.int64(random) >> 11) * 2.0**-52 * stream.layers[layer]
-        if abs(x) < stream.layers[layer + U64(1)]:
+        width, width_above = stream.layers[layer], stream.layers[layer + U64(1)]
+        x = (int64(random) >> (63 - MANTISSA)) * 2.0**-MANTISSA * width  # the top bit is its sign
+        if abs(x) < width_above:
             return x
         if layer == 0:
             while True:
                 beyond = -math.log(uniform(stream)) / TAIL
                 if beyond * beyond < -2 * math.log(uniform(stream)):
                     return math.copysign(TAIL + beyond, x)
-        low, high = _bell(stream.layers[layer]), _bell(stream.layers[layer + U64(1)])
-        if low + uniform(stream) * (high - low) < _bell(x):
+        low, high = math.exp(-width * width / 2), math.exp(-width_above * width_above / 2)
+        if low + uniform(stream) * (high - low) < math.exp(-x * x / 2):
             return x
 
 
-@inlined
-def _bell(x: float) -> float:
-    return math.exp(-x * x / 2)
-
-
 @cache
-def _layers() -> NDArray[np.float64]:
-    """Widths of layers of equal area, from the bottom. The first includes the tail."""
+def _layer_widths() -> NDArray[np.float64]:
+    """Compute the widths of layers of equal area, from the bottom. The first includes the tail."""
     height = math.exp(-TAIL * TAIL / 2)
     area = TAIL * height + math.sqrt(math.pi / 2) * math.erfc(TAIL / math.sqrt(2))
     widths = [area / height, TAIL]
@@ -145,11 +158,11 @@ def _layers() -> NDArray[np.float64]:
     return np.array([*widths, 0])
 
 
-@kernel
+@helper
 def log_poisson(count: int, mean: float) -> float:
-    """Log probability, by Stirling's series where the plain formula would cancel."""
+    """Return the log probability, by Stirling's series where the plain formula would cancel."""
     k = float(count)
-    if count < 64:
+    if count < STIRLING_FROM:
         return k * math.log(mean) - mean - math.lgamma(k + 1)
     stirling = (1 / 12 - (1 / 360 - 1 / (1260 * k * k)) / (k * k)) / k
     return k - mean - k * math.log1p((k - mean) / mean) - math.log(2 * math.pi * k) / 2 - stirling
@@ -157,36 +170,39 @@ def log_poisson(count: int, mean: float) -> float:
 
 @inlined
 def accepts(stream: Stream, count: int, mean: float) -> bool:
-    """True with the Poisson probability of `count`, relative to that of the likeliest count."""
+    """Return True with the Poisson probability of `count`, over that of the likeliest count."""
     if count < 0:
         return False
     # Accept if the clock outlasts -log of that ratio. Bounds on it nearly always decide.
     distance, clock = abs(count - mean), stream.clock[0]
-    most = (distance + 1) ** 2 / (2 * min(count + 1.0, mean))
-    if clock > most:
-        stream.clock[0] = clock - most
+    upper_bound = (distance + 1) ** 2 / (2 * min(count + 1.0, mean))
+    if clock > upper_bound:
+        stream.clock[0] = clock - upper_bound
         return True
     stream.clock[0] = -math.log(uniform(stream))
-    if 2 * clock * max(count, mean) < max(distance - 1, 0) ** 2:
+    if 2 * clock * max(float(count), mean) < max(distance - 1, 0.0) ** 2:
         return False
     return clock > log_poisson(int(mean), mean) - log_poisson(count, mean)
 
 
 @cache
 def _alias_tables() -> NDArray[np.uint64]:
-    tables = []
+    levels = []
     for digits, step, outcomes in LEVELS:
         level = np.zeros((digits, outcomes), np.uint64)
         scratch = np.zeros(outcomes), np.zeros(outcomes, np.int64)
         for digit, table in enumerate(level):
-            _fill_table(table, digit * step, *scratch)
-        tables.append(level.ravel())
-    return np.concatenate(tables)
+            fill_alias_table(table, digit * step, *scratch)
+        levels.append(level.ravel())
+    return np.concatenate(levels)
 
 
 @kernel
-def _fill_table(table: Any, mean: float, mass: Any, stack: Any) -> None:
-    """Vose's construction. Light outcomes stack up from the left, heavy ones from the right."""
+def fill_alias_table(table: Any, mean: float, mass: Any, stack: Any) -> None:
+    """Fill the table of one Poisson mean, by Vose's construction. All arrays are [outcome].
+
+    Outcomes lighter than the average stack up from the left, and heavier ones from the right.
+    """
     size = len(table)
     light, heavy = 0, size
     for outcome in range(size):

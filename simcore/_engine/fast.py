@@ -6,82 +6,85 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore._engine.chains import ADAPTED, AFTER, BEFORE, NO_BIRTH, Chains
 from simcore._engine.draws import continue_stream
 from simcore._engine.generation import advance
-from simcore._engine.job import Terms
-from simcore._engine.layout import Work
-from simcore._engine.path import Walkers, walk
+from simcore._engine.job import RunSettings
+from simcore._engine.layout import Workspace
+from simcore._engine.path import PathPopulations, extend_path
 from simcore._engine.plan import Plan
-from simcore._engine.population import clear, merge, new_population
-from simcore._engine.replicate import NEVER, follow, found, observe
+from simcore._engine.population import FOUNDER, new_population, start_as_clone
+from simcore._engine.replicate import NEVER, NO_BUDGET, record_end_of_wait, run_replicates
+from simcore._engine.transitions import ADAPTED, AFTER, BEFORE, NO_BIRTH, Transitions
+
+# In settling times. Replicates may leave the path from WINDOW before the change, so that each has
+# its own chance of standing variation: an adapted family born earlier has shrunk by exp(-4).
+WINDOW = 0.4
+LONGEST_BURN_IN = 2  # a steady population has then forgotten its start, to within exp(-20)
 
 
 def run_group(
-    chains: Chains,
-    work: Work,
+    tables: Transitions,
+    work: Workspace,
     generator: np.random.Generator,
-    terms: Terms,
+    settings: RunSettings,
     plan: Plan,
-    outcomes: NDArray[Any],
-    snapshots: NDArray[np.int64],
+    outcomes: NDArray[Any],  # [row], of OUTCOME
+    snapshots: NDArray[np.int64],  # [row, class], or empty
     settled: bool = False,
-    each: float = 1,
+    rows_per_replicate: float = 1,
 ) -> None:
-    """Fill `outcomes`. With `settled`, the waits start long after the change instead of at it.
-
-    each: how many of the outcomes make up one replicate.
-    """
+    """Fill `outcomes` from one path. If `settled`, the waits start long after the change."""
     # An exponential threshold has no memory, so each stretch of the path draws its own.
-    before, after, later = generator.standard_exponential((3, len(outcomes)))
+    before_change, while_settling, once_settled = generator.standard_exponential((3, len(outcomes)))
     stream = continue_stream(generator)
-    walkers = Walkers(*(new_population(chains) for _ in range(3)))
-    path, waiting = walkers.path, np.arange(len(outcomes))
-    adapted = chains.kind == ADAPTED
+    populations = PathPopulations(*(new_population(tables) for _ in PathPopulations._fields))
+    path, waiting = populations.path, np.arange(len(outcomes))
 
-    def stretch(
-        environment: int, generations: int, thresholds: NDArray[Any], end: float
+    def run_stretch(
+        stage: int, generations: int, thresholds: NDArray[Any], end: float
     ) -> tuple[NDArray[Any], NDArray[Any], float]:
-        """The rows that left the path, when they did, and when its hazard reached `end`."""
+        """Extend the path. Returns the rows that left, when, and when its hazard reached `end`."""
         nonlocal waiting
         rows = waiting[np.argsort(thresholds[waiting], kind="stable")]
         left_at = np.full(len(rows) + 1, math.inf)
-        marks = np.append(thresholds[rows], end)
-        arguments = (environment, generations, marks, rows, left_at, outcomes, snapshots)
-        passed = min(walk(chains, work, stream, walkers, terms, *arguments), len(rows))
-        waiting = rows[passed:]
-        return rows[:passed], left_at[:passed], left_at[-1]
+        ascending = np.append(thresholds[rows], end)
+        arguments = (stage, generations, ascending, rows, left_at, outcomes, snapshots)
+        left = min(extend_path(tables, work, stream, populations, settings, *arguments), len(rows))
+        waiting = rows[left:]
+        return rows[:left], left_at[:left], left_at[-1]
 
-    def delay(rows: NDArray[Any], time: NDArray[Any]) -> None:
+    def add_time_on_path(rows: NDArray[Any], time: NDArray[Any]) -> None:
         outcomes["wait"][rows] += np.floor(time) + 1
         outcomes["elapsed"][rows] += np.floor(time) + 1
 
-    # Replicates part before the change, so that each has its own chance of standing variation.
-    window = 0 if settled else min(math.ceil(0.4 * plan.settle), terms.burn_in)
-    found(path, 0, terms.N)
+    N, settling_time = settings.N, plan.settling_time
+    start_as_clone(path, FOUNDER, N)
     if settled:
-        advance(chains, work, stream, path, AFTER + NO_BIRTH, terms.N, plan.settle, NEVER, math.inf)
-        approach = 0
+        advance(tables, work, stream, path, AFTER + NO_BIRTH, N, settling_time, NEVER, NO_BUDGET)
+        since_change = 0
     else:
-        # A steady population has forgotten its start, to within exp(-20), by then.
-        shared = min(terms.burn_in - window, 2 * plan.settle if plan.steady else terms.burn_in)
-        advance(chains, work, stream, path, BEFORE, terms.N, shared, NEVER, math.inf)
-        stretch(BEFORE, window, before, math.inf)
-        if path.counts[adapted].any():  # an adapted family outlived the window
+        window = min(math.ceil(WINDOW * settling_time), settings.burn_in)
+        shared = settings.burn_in - window
+        if plan.steady:
+            shared = min(shared, LONGEST_BURN_IN * settling_time)
+        advance(tables, work, stream, path, BEFORE, N, shared, NEVER, NO_BUDGET)
+        run_stretch(BEFORE, window, before_change, math.inf)
+        if path.counts[tables.kind == ADAPTED].any():  # an adapted family outlived the window
             for row in waiting.tolist():
-                clear(walkers.alone)
-                merge(walkers.alone, path)
-                follow(chains, work, stream, walkers.alone, terms, 0, outcomes, snapshots, row)
+                own = outcomes[row : row + 1], snapshots[row : row + 1]
+                run_replicates(tables, work, stream, path, populations.replicate, settings, 0, *own)
             return
-        approach = min(plan.settle, terms.limit)
-        delay(*stretch(AFTER, approach, after, math.inf)[:2])
+        since_change = min(settling_time, settings.limit)
+        rows, left_at, _ = run_stretch(AFTER, since_change, while_settling, math.inf)
+        add_time_on_path(rows, left_at)
 
     # From here the path is stationary, and a long wait goes round one lap of it many times.
-    lap = plan.lap(len(outcomes) / each)
-    laps, thresholds = np.divmod(later, lap)
-    rows, left_at, lap_time = stretch(AFTER, terms.limit - approach, thresholds, lap * laps.any())
-    delay(rows, approach + left_at + laps[rows] * min(lap_time, terms.limit))
+    lap = plan.lap_hazard(len(outcomes) / rows_per_replicate)
+    laps, thresholds = np.divmod(once_settled, lap)
+    generations = settings.limit - since_change
+    rows, left_at, lap_time = run_stretch(AFTER, generations, thresholds, lap * laps.any())
+    add_time_on_path(rows, since_change + left_at + laps[rows] * min(lap_time, settings.limit))
 
     outcomes["wait"][waiting] = outcomes["elapsed"][waiting] = math.inf
     for row in waiting[:1]:
-        observe(chains, path, outcomes[row])
+        record_end_of_wait(tables, path, outcomes[row])

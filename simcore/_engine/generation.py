@@ -7,35 +7,49 @@ then split binomially.
 """
 
 import math
-from typing import Any
 
-from simcore._engine.chains import Chains
 from simcore._engine.draws import (
-    TINY,
     Stream,
     accepts,
     binomial,
-    hand_over,
+    copy_state,
     poisson,
     rare_events,
     uniform,
 )
-from simcore._engine.jit import inlined, kernel, local_like, typed
-from simcore._engine.layout import POOLED, Work, lay_out, put_back, route, slot_for
+from simcore._engine.jit import helper, inlined, int64, kernel, local_like
+from simcore._engine.layout import (
+    FLOWS,
+    POOLED,
+    ROUTED,
+    SLOTS,
+    Workspace,
+    lay_out,
+    put_back,
+    route,
+    slot_for,
+)
 from simcore._engine.population import Population
+from simcore._engine.transitions import Transitions
 
-# These two set the speed, not the distribution.
-LAYOUT_LIFE = 200  # generations
-RIVAL = 0.15  # size, beside the largest class, from which the second is taken with it
+# These four set the speed, not the distribution.
+LAYOUT_LIFE = 200  # generations: long enough to repay a layout, short enough to drop empty slots
+POOL_GROWTH, POOL_SLACK = 2, 4 * POOLED  # a layout ends once its pool has grown by both of these
+LARGE_SECOND = 0.15  # of the largest class; a second this large would cause many rejections
+
+SMALL_ODDS = 1e-8  # below it, two terms give log1p to the last digit
+TINY_MEAN = 1e-290  # keeps a mean of 0 out of a logarithm
+NOT_CHOSEN = int64(-1)
+SIGN_BIT = 63
 
 
 @kernel
 def advance(
-    chains: Chains,
-    work: Work,
+    tables: Transitions,
+    work: Workspace,
     source: Stream,
     population: Population,
-    chain: int,
+    rule: int,
     size: int,
     generations: int,
     stops: int,
@@ -43,179 +57,199 @@ def advance(
 ) -> tuple[int, float, float]:
     """Draw up to `generations` generations. The last of each cycle has `size` individuals.
 
-    Stops once bit number `present` of `stops` is set, or before the generation in which the
+    Stops once bit number `types_present` of `stops` is set, or before the generation in which the
     summed hazard of an adapted birth would pass `budget`. Returns the generations drawn, the hazard
     they summed to, and the hazard of the generation that would have passed the budget, or 0.
     """
     state, clock = local_like(source.state), local_like(source.clock)
-    stream = Stream(state, clock, source.tables, source.layers)
-    hand_over(source, stream)
+    stream = Stream(state, clock, source.alias_tables, source.layers)
+    copy_state(source, stream)
     done, spent, pending = 0, 0.0, 0.0
-    phase, last = population.phase[0], len(chains.cycle) - 1
+    # With transfers, phase 0 is the transfer and the others are generations.
+    phase, last_phase = population.phase[0], len(tables.cycle) - 1
     stopped, per_head = False, 1 / size
     while done < generations and not (stopped or work.cancelled[0]):
-        lay_out(chains, work, population, chain, size)
-        end, most_pooled, lead, rival = min(done + LAYOUT_LIFE, generations), 0.0, -1, -1
-        while done < end:
+        lay_out(tables, work, population, rule, size)
+        layout_end, pool_limit = min(done + LAYOUT_LIFE, generations), 0.0
+        largest, second = NOT_CHOSEN, NOT_CHOSEN
+        while done < layout_end:
             weight, birth, pooled, present = _reproduce(work)
             if stops >> present & 1 and phase != 1:  # a transfer's sample is not a generation
                 stopped = True
                 break
             scale = size / weight
-            if pooled * scale > most_pooled:
-                if most_pooled:
+            if pooled * scale > pool_limit:
+                if pool_limit:
                     break
-                most_pooled = 2 * pooled * scale + 4 * POOLED
+                pool_limit = POOL_GROWTH * pooled * scale + POOL_SLACK
             if birth > 0:
                 # -log of the chance that none of the offspring is newly adapted
                 odds = birth * scale * per_head
-                hazard = size * (odds - odds * odds / 2 if odds < 1e-8 else math.log1p(odds))
+                hazard = size * (odds - odds * odds / 2 if odds < SMALL_ODDS else math.log1p(odds))
                 if spent + hazard > budget:
                     stopped, pending = True, hazard
                     break
                 spent += hazard
 
-            if phase == 0 < last:
+            if phase == 0 < last_phase:
                 weight, pooled = _transfer(work), 0.0
             else:
                 done += 1
                 if len(work.uptake):
-                    _recombine(chains, work, chain, weight)
-            drawn, each, phase = size, scale, phase + 1
-            if phase <= last:
-                drawn = chains.cycle[phase - 1]
-                each = drawn / weight
+                    _recombine(tables, work, rule, weight)
+            draw_size, draw_scale, phase = size, scale, phase + 1
+            if phase <= last_phase:
+                draw_size = tables.cycle[phase - 1]
+                draw_scale = draw_size / weight
             else:
                 phase = 0
-            lead, rival = _draw(chains, work, stream, chain, drawn, each, pooled, lead, rival)
-            if work.used[1] < work.used[0]:
-                route(chains, work, chain, scale)
+            largest, second = _draw(
+                tables, work, stream, rule, draw_size, draw_scale, pooled, largest, second
+            )
+            if work.used[ROUTED] < work.used[SLOTS]:
+                route(tables, work, rule, scale)
         put_back(work, population)
     population.phase[0] = phase
-    hand_over(stream, source)
+    copy_state(stream, source)
     return done, spent, pending
 
 
 @inlined
-def _reproduce(work: Work) -> tuple[float, float, float, int]:
-    """Fill each slot's mean. Gives the total weight, that of births and pooled, and who is here."""
-    weight, birth, pooled, present = 0.0, 0.0, 0.0, typed(0)
+def _reproduce(work: Workspace) -> tuple[float, float, float, int]:
+    """Fill each slot's mean, by selection and mutation.
+
+    Returns the weights of all offspring, of adapted births and of the pool, and the types present.
+    """
+    weight, birth, pooled, present = 0.0, 0.0, 0.0, int64(0)
     slots = work.slots
-    for place in range(work.used[0]):
+    for place in range(work.used[SLOTS]):
         slot = slots[place]
         count = float(slot["count"])
         weight += count * slot["weight"]
         birth += count * slot["birth"]
         pooled += count * slot["pool"]
         slot["mean"], slot["pooled"] = count * slot["stay"], pooled
-        present |= typed(slot["kind"]) & -slot["count"] >> 63
-    for place in range(work.used[2]):
+        if_occupied = -slot["count"] >> SIGN_BIT  # all ones or all zeros, without a branch
+        present |= int64(slot["kind"]) & if_occupied
+    for place in range(work.used[FLOWS]):
         flow = work.flows[place]
         slots[flow["target"]]["mean"] += slots[flow["parent"]]["count"] * flow["share"]
     return weight, birth, pooled, present
 
 
-@kernel
-def _transfer(work: Work) -> float:
-    """A sample, with no selection or mutation."""
+@helper
+def _transfer(work: Workspace) -> float:
+    """Fill each slot's mean for a sample, with no selection or mutation. Returns their sum."""
     total = 0.0
-    for slot in work.slots[: work.used[0]]:
+    for place in range(work.used[SLOTS]):
+        slot = work.slots[place]
         slot["mean"] = slot["count"]
         total += slot["count"]
     return total
 
 
-@kernel
-def _recombine(chains: Chains, work: Work, chain: int, weight: float) -> None:
-    slots, kept = work.slots[: work.used[0]], 1.0
+@helper
+def _recombine(tables: Transitions, work: Workspace, rule: int, weight: float) -> None:
+    """Move the offspring that take up an allele to the means of their new classes."""
+    slots, places, unchanged = work.slots, work.used[SLOTS], 1.0
     for allele in range(len(work.uptake)):
         given = 0.0
-        for slot in slots:
-            given += slot["count"] * chains.gives[chain, slot["index"], allele]
+        for place in range(places):
+            given += slots[place]["count"] * tables.gives[rule, slots[place]["index"], allele]
         work.uptake[allele] = given / weight
-        kept -= given / weight
-    for slot in slots:
-        slot["taken"] = slot["mean"] * max(kept, 0)
-    for slot in slots:
+        unchanged -= given / weight
+    for place in range(places):
+        slots[place]["recombined"] = slots[place]["mean"] * max(unchanged, 0.0)
+    for place in range(places):
         for allele in range(len(work.uptake)):
-            target = work.slots[work.place[chains.takes[slot["index"], allele]]]
-            target["taken"] += slot["mean"] * work.uptake[allele]
-    for slot in slots:
-        slot["mean"] = slot["taken"]
+            target = slots[work.place[tables.takes[slots[place]["index"], allele]]]
+            target["recombined"] += slots[place]["mean"] * work.uptake[allele]
+    for place in range(places):
+        slots[place]["mean"] = slots[place]["recombined"]
 
 
 @inlined
 def _draw(
-    chains: Chains,
-    work: Work,
+    tables: Transitions,
+    work: Workspace,
     stream: Stream,
-    chain: int,
+    rule: int,
     size: int,
     scale: float,
     pooled: float,
-    lead: int,
-    rival: int,
+    largest: int,
+    second: int,
 ) -> tuple[int, int]:
-    """Any slots will do as `lead` and `rival`, so they are chosen anew only after a rejection."""
+    """Draw `size` individuals from the slots' means and the pool, into the slots' counts.
+
+    Any slots will do as `largest` and `second`, so they are chosen anew only after a rejection.
+    Returns them for the next call.
+    """
     slots = work.slots
     while True:
-        if lead < 0:
-            lead, rival = _largest(work)
+        if largest < 0:
+            largest, second = _two_largest(work)
         left = size
-        for place in range(work.used[0]):
+        for place in range(work.used[SLOTS]):
             count = 0
-            if place != lead and place != rival:
+            if place != largest and place != second:
                 count = poisson(stream, slots[place]["mean"] * scale)
             slots[place]["count"] = count
             left -= count
         for _ in range(rare_events(stream, pooled * scale)):
-            chances = uniform(stream) * pooled, uniform(stream), uniform(stream)
-            _place_pooled(chains, work, chain, *chances)
+            randoms = uniform(stream) * pooled, uniform(stream), uniform(stream)
+            _place_pooled(tables, work, rule, *randoms)
             left -= 1
-        second = slots[rival]["mean"] if rival != lead else 0.0
-        both = slots[lead]["mean"] + second
-        if accepts(stream, left, both * scale + TINY):
+        second_mean = slots[second]["mean"] if second != largest else 0.0
+        both = slots[largest]["mean"] + second_mean
+        if accepts(stream, left, both * scale + TINY_MEAN):
             break
-        lead = -1
-    if second:
-        if 2 * second > both:
-            lead, rival, second = rival, lead, slots[lead]["mean"]
-        count = binomial(stream, left, second / both)
-        slots[rival]["count"] += count
+        largest = NOT_CHOSEN
+    if second_mean:
+        if 2 * second_mean > both:  # `binomial` takes a chance of up to a half
+            largest, second, second_mean = second, largest, slots[largest]["mean"]
+        count = binomial(stream, left, second_mean / both)
+        slots[second]["count"] += count
         left -= count
-    slots[lead]["count"] += left
-    return lead, rival
+    slots[largest]["count"] += left
+    return largest, second
 
 
-@kernel
-def _largest(work: Work) -> tuple[int, int]:
-    """The two slots with the largest means, or the largest twice if it has no rival."""
-    lead, rival, first, second = 0, 0, 0.0, 0.0
-    for place in range(work.used[0]):
+@helper
+def _two_largest(work: Workspace) -> tuple[int, int]:
+    """Find the two slots with the largest means, or the largest twice if the second is small."""
+    largest, second, largest_mean, second_mean = 0, 0, 0.0, 0.0
+    for place in range(work.used[SLOTS]):
         mean = work.slots[place]["mean"]
-        if mean > first:
-            lead, rival, first, second = place, lead, mean, first
-        elif mean > second:
-            rival, second = place, mean
-    return lead, rival if second > RIVAL * first else lead
+        if mean > largest_mean:
+            second, second_mean = largest, largest_mean
+            largest, largest_mean = place, mean
+        elif mean > second_mean:
+            second, second_mean = place, mean
+    return largest, second if second_mean > LARGE_SECOND * largest_mean else largest
 
 
-@kernel
+@helper
 def _place_pooled(
-    chains: Chains, work: Work, chain: int, position: float, rarity: float, luck: float
+    tables: Transitions,
+    work: Workspace,
+    rule: int,
+    for_parent: float,
+    for_class: float,
+    for_allele: float,
 ) -> None:
-    """Add one pooled offspring. The three random numbers pick its parent, class and donor."""
+    """Add one pooled offspring. Three random numbers pick its parent, class and any new allele."""
     place = 0
-    while work.slots[place]["pooled"] < position:
+    while work.slots[place]["pooled"] < for_parent:
         place += 1
-    parent, rank = work.slots[place]["index"], typed(work.slots[place]["cut"])
-    position = rarity * chains.rest[chain, parent, rank]
-    while chains.rest[chain, parent, rank + 1] > position:
+    parent, rank = work.slots[place]["index"], int64(work.slots[place]["first_pooled"])
+    position = for_class * tables.tail[rule, parent, rank]
+    while tables.tail[rule, parent, rank + 1] > position:
         rank += 1
-    target: Any = typed(chains.target[chain, parent, rank])
+    target = tables.target[rule, parent, rank]
     for allele in range(len(work.uptake)):
-        luck -= work.uptake[allele]
-        if luck < 0:
-            target = chains.takes[target, allele]
+        for_allele -= work.uptake[allele]
+        if for_allele < 0:
+            target = tables.takes[target, allele]
             break
     slot_for(work, target)["count"] += 1

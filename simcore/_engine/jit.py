@@ -1,73 +1,88 @@
-"""How the kernels are compiled."""
+"""Decorators that compile the kernels with Numba.
+
+Numba optimises a function again within each function that calls it, however deep. So what makes
+the first simulation quick is few entry points, and few levels of calls above `advance`.
+"""
 
 from collections.abc import Callable
-from contextlib import suppress
+from functools import update_wrapper
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 from zlib import crc32
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.cgutils import alloca_once
-from numba.extending import intrinsic
+from numba.extending import register_jitable, typeof_impl
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+try:
+    _extras: Any = import_module("simcore._engine.numba_extras")
+except (ImportError, AttributeError, TypeError):
+    _extras = None
+
 # Wraps a constant argument: Numba would compile the callee afresh for each bare one.
-typed: Callable[[int], int] = cast(Any, np.int64)
+int64: Callable[[Any], int] = cast(Any, np.int64)
 
-# Numba notices edits to a function's own file, but not to the files that it reads or calls into.
-_FOLDER = Path(__file__).parent
-_FILES = [*sorted(_FOLDER.glob("*.py")), _FOLDER.parent / "_lifecycle.py"]
-_SOURCES = crc32(b"".join(path.read_bytes() for path in _FILES))
+# Numba notices edits to a function's own file, but not to the files that it calls into.
+_SOURCES = crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """A cache only saves time, so no fault in it may stop a run."""
-
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:  # a damaged pickle can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
-
-
-def _compile(function: Function, **options: bool) -> Function:
-    # Kernels allocate nothing, so reference counting (_nrt) would be pure cost.
-    options = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, **options}
-    function.__qualname__ += f"_{_SOURCES:08x}"
-    compiled = numba.njit(error_model="numpy", **options)(function)
-    with suppress(RuntimeError, OSError):  # nowhere to write the cache
-        compiled._cache = _Cache(function)
-    return cast(Function, compiled)
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    options |= _extras.OPTIONS if _extras else {}
+    return numba.njit(nogil=True, error_model="numpy", **options)(function)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that releases the GIL, cached on disk."""
-    return _compile(function)
+    """Compile an entry point: Python calls it, it releases the GIL, and it is cached on disk."""
+    function.__qualname__ += f"_{_SOURCES:08x}"
+    if _extras:
+        compiled = _compile(function)
+        _extras.cache_on_disk(compiled)
+        return compiled
+    try:
+        return _compile(function, cache=True)
+    except RuntimeError:  # nowhere to write the cache
+        return _compile(function)
+
+
+def kernel_part(function: Function) -> Function:
+    """Copy a function's body into each kernel that calls it, which saves a level of calls."""
+    return _compile(function, inline="always")
+
+
+def helper(function: Function) -> Function:
+    """Compile a function for kernels to call. Called from Python, it runs as plain Python."""
+    return cast(Function, _Helper(function))
 
 
 def inlined(function: Function) -> Function:
-    """Compile a function into the inner loops that call it."""
-    return _compile(function, forceinline=True)
+    """Make a `helper` that is compiled into the inner loops that call it."""
+    return cast(Function, _Helper(function, forceinline=True))
 
 
-def _on_stack(_: Any, array: Any) -> Any:
-    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        twin = context.make_array(array)(context, builder, arguments[0])
-        twin.data = alloca_once(builder, context.get_data_type(array.dtype), 4)
-        return twin._getvalue()
+class _Helper:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self.function = function
+        self.compiled = _compile(function, **options, **(_extras.INNER_OPTIONS if _extras else {}))
+        update_wrapper(self, function)
 
-    return array(array), generate
+    def __call__(self, *arguments: Any) -> Any:
+        return self.function(*arguments)
 
 
-# Like np.empty_like, for up to four values, which the compiler can then keep in registers.
-# They last only until the function that calls this returns, even if it is inlined.
-local_like: Any = np.empty_like if numba.config.DISABLE_JIT else intrinsic(_on_stack)
+@typeof_impl.register(_Helper)  # type: ignore[untyped-decorator]
+def _type_of_helper(value: _Helper, _: Any) -> Any:
+    return numba.typeof(value.compiled)
+
+
+def _same_array(array: Any) -> Any:
+    return array
+
+
+# Room for a working copy of a tiny array, which lasts until the calling function returns. It is on
+# the stack if it can be, and is otherwise the array itself.
+local_like: Any = register_jitable(_same_array)
+if _extras and not numba.config.DISABLE_JIT:
+    local_like = _extras.stack_array_like

@@ -19,33 +19,33 @@ class Job:
     method: str
     until: str  # "fate", "fixation", or with `watch` "change"
     limit: int  # generations
-    report: Callable[[int], object]  # told of finished replicates
-    # Given the replicate, generation and counts of each of the last phase's first generations.
+    report: Callable[[int, bool], object]  # told of newly finished replicates, and if compiling
+    # Given the replicate, the generation and the counts by class, in the last phase.
     watch: Callable[[int, int, NDArray[np.int64]], object] | None = None
-    watched: int = 0
+    watched: int = 0  # the most generations that `watch` is shown
     invaders: int = 0  # individuals, at the change
 
 
-class Terms(NamedTuple):
-    """What the kernels need of a job."""
+class RunSettings(NamedTuple):
+    """The numbers that the kernels need of a job."""
 
     N: int
-    burn_in: int
-    limit: int
-    retry: bool  # go on after a loss, until the adapted type is fixed
-    quiet: int  # with `retry`, give the replicate back after this many generations without it
+    burn_in: int  # generations
+    limit: int  # generations
+    until_fixation: bool  # go on after a loss, until the adapted type is fixed
+    max_pause: int  # after a loss, return a replicate unfinished once it has waited this long
     invaders: int = 0
 
 
 OUTCOME = np.dtype(
     [
-        ("wait", np.float64),
+        ("wait", np.float64),  # generations from the change to the first adapted individual
         ("elapsed", np.float64),  # generations from the change to the end
         ("sweep", np.int64),  # generations of the last attempt
-        ("attempts", np.int64),
-        ("mean_fitness", np.float64),
-        ("invader", np.float64),  # its share, at the end of a competition
-        ("load", np.int32),
+        ("attempts", np.int64),  # separate times that the adapted type was present
+        ("mean_fitness", np.float64),  # at the end
+        ("invader", np.float64),  # its share, at the end of a contest
+        ("load", np.int32),  # the lowest among the first adapted individuals
         ("fixed", np.bool_),
         ("censored", np.bool_),
         ("ratchet", np.bool_),  # nobody free of load was left when the wait ended

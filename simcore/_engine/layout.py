@@ -9,110 +9,128 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore._engine.chains import Chains
-from simcore._engine.draws import padded
-from simcore._engine.jit import inlined, kernel, typed
+from simcore._engine.draws import padded_zeros
+from simcore._engine.jit import helper, inlined, int64
 from simcore._engine.population import Population, add, clear
+from simcore._engine.transitions import Transitions
 
-# A parent class's rarest offspring are pooled while they add up to fewer than POOLED a generation,
-# and placed one by one when they occur.
+# A parent class's rarest offspring are pooled while they add up to fewer than this a generation,
+# and are placed one by one when they occur. Above it, a flow of their own is cheaper.
 POOLED = 0.03
 
+# A weight is a number of offspring before they are scaled to the population's size.
 SLOT = np.dtype(
     [
         ("count", np.int64),
-        ("weight", np.float64),  # this and the next three are for one individual
-        ("birth", np.float64),
-        ("stay", np.float64),  # weight of its offspring in its own class, unless they are pooled
-        ("pool", np.float64),  # weight of its pooled offspring
-        ("mean", np.float64),  # weight flowing into the slot
-        ("pooled", np.float64),  # weight pooled by this slot and those before it
-        ("taken", np.float64),  # weight that enters by taking up an allele
-        ("index", np.uint32),  # its class
-        ("cut", np.uint16),  # rank of its first pooled target
-        ("kind", np.uint16),
+        ("weight", np.float64),  # of one individual's offspring
+        ("birth", np.float64),  # of its newly adapted offspring, if the rule leaves those out
+        ("stay", np.float64),  # of its offspring in its own class, unless they are pooled
+        ("pool", np.float64),  # of its pooled offspring
+        ("mean", np.float64),  # of all the offspring that flow into the slot
+        ("pooled", np.float64),  # of the offspring pooled by this slot and those before it
+        ("recombined", np.float64),  # what `mean` becomes, while recombination is worked out
+        ("index", np.uint32),  # the slot's class
+        ("first_pooled", np.uint16),  # rank of its first pooled target
+        ("kind", np.uint16),  # the bit of its type
     ],
     align=True,
 )
+# From one slot to another, with the weight that one parent sends.
 FLOW = np.dtype([("parent", np.uint32), ("target", np.uint32), ("share", np.float64)], align=True)
+SLOTS, ROUTED, FLOWS = range(3)  # the entries of `Workspace.used`
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's scratch space."""
 
-    slots: NDArray[Any]
-    flows: NDArray[Any]
-    place: NDArray[np.uint32]  # by class: its slot, if that slot's index agrees
-    used: NDArray[np.int64]  # slots, those of them that are routed, and flows
-    uptake: NDArray[np.float64]  # by allele: an offspring's chance of taking it up
-    cancelled: NDArray[np.int64]  # shared by all threads
+    slots: NDArray[Any]  # [place], of SLOT
+    flows: NDArray[Any]  # [flow], of FLOW
+    place: NDArray[np.uint32]  # [class]: its slot, if that slot's index agrees
+    used: NDArray[np.int64]  # [3]: the slots in use, those of them that have their flows, the flows
+    uptake: NDArray[np.float64]  # [allele]: an offspring's chance of taking it up
+    cancelled: NDArray[np.int64]  # [1], shared by all threads
 
 
-def new_work(chains: Chains, cancelled: NDArray[np.int64]) -> Work:
-    classes, alleles = chains.takes.shape
-    tables = padded(classes, SLOT), padded(chains.target[0].size, FLOW), padded(classes, np.uint32)
-    return Work(*tables, padded(3, np.int64), padded(alleles, float), cancelled)
+def new_workspace(tables: Transitions, cancelled: NDArray[np.int64]) -> Workspace:
+    classes, alleles = tables.takes.shape
+    return Workspace(
+        slots=padded_zeros(classes, SLOT),
+        flows=padded_zeros(tables.target[0].size, FLOW),
+        place=padded_zeros(classes, np.uint32),
+        used=padded_zeros(3, np.int64),
+        uptake=padded_zeros(alleles, float),
+        cancelled=cancelled,
+    )
 
 
 @inlined
-def has_slot(work: Work, index: Any) -> bool:
+def has_slot(work: Workspace, index: Any) -> bool:
     place = work.place[index]
-    return place < work.used[0] and work.slots[place]["index"] == index
+    return place < work.used[SLOTS] and work.slots[place]["index"] == index
 
 
 @inlined
-def slot_for(work: Work, index: Any) -> Any:
+def slot_for(work: Workspace, index: Any) -> Any:
+    """Return the slot of the class `index`, opening an empty one if it has none."""
     if not has_slot(work, index):
-        slot = work.slots[work.used[0]]
+        slot = work.slots[work.used[SLOTS]]
         slot["index"], slot["count"], slot["mean"] = index, 0, 0
-        work.place[index] = work.used[0]
-        work.used[0] += 1
+        work.place[index] = work.used[SLOTS]
+        work.used[SLOTS] += 1
     return work.slots[work.place[index]]
 
 
-@kernel
-def lay_out(chains: Chains, work: Work, population: Population, chain: int, size: int) -> None:
-    work.used[0] = work.used[1] = work.used[2] = 0
+@helper
+def lay_out(
+    tables: Transitions, work: Workspace, population: Population, rule: int, size: int
+) -> None:
+    """Copy a population into new slots, with the flows for generations of `size` individuals."""
+    work.used[SLOTS] = work.used[ROUTED] = work.used[FLOWS] = 0
     weight = 0.0
-    for index in population.occupied[: population.used[0]]:
+    for place in range(population.used[0]):
+        index = population.occupied[place]
         slot_for(work, index)["count"] = population.counts[index]
-        weight += population.counts[index] * chains.weight[chain, index]
-    route(chains, work, chain, size / weight)
+        weight += population.counts[index] * tables.weight[rule, index]
+    route(tables, work, rule, size / weight)
 
 
-@kernel
-def route(chains: Chains, work: Work, chain: int, scale: float) -> None:
-    """Give the new slots their flows, and a slot to every class that those reach."""
-    while work.used[1] < work.used[0]:
-        slot = work.slots[work.used[1]]
+@helper
+def route(tables: Transitions, work: Workspace, rule: int, scale: float) -> None:
+    """Give the new slots their flows, and a slot to every class that those reach.
+
+    `scale` turns a weight into a number of offspring.
+    """
+    while work.used[ROUTED] < work.used[SLOTS]:
+        slot = work.slots[work.used[ROUTED]]
         parent = slot["index"]
-        weight, rank = chains.weight[chain, parent], 0
-        slot["weight"], slot["birth"] = weight, chains.birth[chain, parent]
-        slot["kind"], slot["stay"] = chains.kind[parent], 0
+        weight, rank = tables.weight[rule, parent], 0
+        slot["weight"], slot["birth"] = weight, tables.birth[rule, parent]
+        slot["kind"], slot["stay"] = tables.kind[parent], 0
         # A class that is empty now may be filled while the layout lasts.
         offspring = max(slot["count"], 1) * weight * scale
-        while offspring * chains.rest[chain, parent, rank] > (POOLED if rank else 0):
-            target = chains.target[chain, parent, rank]
-            share = weight * chains.chance[chain, parent, rank]
+        while offspring * tables.tail[rule, parent, rank] > (POOLED if rank else 0):
+            target = tables.target[rule, parent, rank]
+            share = weight * tables.chance[rule, parent, rank]
             if target == parent:
                 slot["stay"] += share
             elif slot["count"] or has_slot(work, target):
                 slot_for(work, target)
-                flow = work.flows[work.used[2]]
-                flow["parent"], flow["target"] = work.used[1], work.place[target]
+                flow = work.flows[work.used[FLOWS]]
+                flow["parent"], flow["target"] = work.used[ROUTED], work.place[target]
                 flow["share"] = share
-                work.used[2] += 1
+                work.used[FLOWS] += 1
             else:
                 break
             rank += 1
-        slot["cut"], slot["pool"] = rank, weight * chains.rest[chain, parent, rank]
+        slot["first_pooled"], slot["pool"] = rank, weight * tables.tail[rule, parent, rank]
         for allele in range(len(work.uptake)):
-            slot_for(work, chains.takes[parent, allele])
-        work.used[1] += 1
+            slot_for(work, tables.takes[parent, allele])
+        work.used[ROUTED] += 1
 
 
-@kernel
-def put_back(work: Work, population: Population) -> None:
+@helper
+def put_back(work: Workspace, population: Population) -> None:
+    """Copy the slots' counts into the population."""
     clear(population)
-    for place in range(work.used[0]):
-        add(population, typed(work.slots[place]["index"]), work.slots[place]["count"])
+    for place in range(work.used[SLOTS]):
+        add(population, int64(work.slots[place]["index"]), work.slots[place]["count"])

@@ -10,99 +10,105 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcore._engine.chains import AFTER, BEFORE, BIRTH, NO_BIRTH, Chains
 from simcore._engine.draws import Stream, uniform
 from simcore._engine.generation import advance
-from simcore._engine.jit import kernel, typed
-from simcore._engine.job import Terms
-from simcore._engine.layout import Work
-from simcore._engine.population import Population, clear, merge
-from simcore._engine.replicate import NEVER, follow
+from simcore._engine.jit import kernel, kernel_part
+from simcore._engine.job import RunSettings
+from simcore._engine.layout import Workspace
+from simcore._engine.population import Population, add_all, clear
+from simcore._engine.replicate import NEVER, NO_BUDGET, ONE_GENERATION, finish_replicate
+from simcore._engine.transitions import AFTER, BEFORE, BIRTH, NO_BIRTH, Transitions
 
 
-class Walkers(NamedTuple):
+class PathPopulations(NamedTuple):
     path: Population
-    alone: Population
-    newborn: Population
+    replicate: Population  # the one that has just left the path
+    newborn: Population  # its first adapted individuals, while they are drawn
 
 
 @kernel
-def record(
-    chains: Chains, work: Work, stream: Stream, path: Population, N: int, block: int, hazards: Any
-) -> None:
-    """Extend the path after the change, summing the hazard over each block of generations."""
-    chain, never = typed(AFTER + NO_BIRTH), typed(NEVER)
-    for index in range(len(hazards)):
-        hazards[index] = advance(chains, work, stream, path, chain, N, block, never, math.inf)[1]
-
-
-@kernel
-def walk(
-    chains: Chains,
-    work: Work,
+def record_hazards(
+    tables: Transitions,
+    work: Workspace,
     stream: Stream,
-    walkers: Walkers,
-    terms: Terms,
-    environment: int,
-    generations: int,
-    thresholds: Any,
-    rows: Any,
-    left_at: Any,
-    outcomes: Any,
-    snapshots: Any,
-) -> int:
-    """Walk up to `generations`, letting replicate rows[i] leave at the ascending thresholds[i].
+    path: Population,
+    N: int,
+    block: int,
+    hazards: Any,  # [block]
+) -> None:
+    """Extend the path after the change, summing the hazard over each `block` generations."""
+    rule = AFTER + NO_BIRTH
+    for index in range(len(hazards)):
+        hazards[index] = advance(tables, work, stream, path, rule, N, block, NEVER, NO_BUDGET)[1]
 
-    left_at[i] is that moment, in fractions of a generation. A threshold beyond `rows` is only
-    timed. Returns the number of thresholds passed.
+
+@kernel
+def extend_path(
+    tables: Transitions,
+    work: Workspace,
+    stream: Stream,
+    populations: PathPopulations,
+    settings: RunSettings,
+    stage: int,  # BEFORE or AFTER
+    generations: int,
+    thresholds: Any,  # [i], ascending
+    rows: Any,  # [i]
+    left_at: Any,  # [i]
+    outcomes: Any,  # [replicate], of OUTCOME
+    snapshots: Any,  # [replicate, class], or empty
+) -> int:
+    """Extend the path by up to `generations`, and finish replicate rows[i] at thresholds[i].
+
+    Fills left_at[i] with that moment, in fractions of a generation. A threshold beyond `rows` is
+    only timed. Returns the number of thresholds passed.
     """
-    path, chain, never = walkers.path, environment + NO_BIRTH, typed(NEVER)
+    path, replicate, rule = populations.path, populations.replicate, stage + NO_BIRTH
     time, summed = 0, 0.0
     for index in range(len(thresholds)):
         budget = thresholds[index] - summed
         done, spent, hazard = advance(
-            chains, work, stream, path, chain, terms.N, generations - time, never, budget
+            tables, work, stream, path, rule, settings.N, generations - time, NEVER, budget
         )
         time, summed = time + done, summed + spent
         if hazard == 0:
             return index
         left_at[index] = time + (budget - spent) / hazard
         if index < len(rows):
-            _give_birth(chains, work, stream, walkers, terms.N, environment, hazard)
-            burn_in = generations - time - 1 if environment == BEFORE else 0
-            row = rows[index]
-            follow(chains, work, stream, walkers.alone, terms, burn_in, outcomes, snapshots, row)
+            draw_with_birth(tables, work, stream, populations, settings.N, stage, hazard)
+            burn_in = generations - time - 1 if stage == BEFORE else 0
+            finish_replicate(
+                tables, work, stream, replicate, settings, burn_in, outcomes, snapshots, rows[index]
+            )
     return len(thresholds)
 
 
-@kernel
-def _give_birth(
-    chains: Chains,
-    work: Work,
+@kernel_part
+def draw_with_birth(
+    tables: Transitions,
+    work: Workspace,
     stream: Stream,
-    walkers: Walkers,
+    populations: PathPopulations,
     N: int,
-    environment: int,
+    stage: int,
     hazard: float,
 ) -> None:
-    """Draw the path's next generation into `alone`, given that it has an adapted birth."""
+    """Draw the path's next generation into `replicate`, given that it has an adapted birth."""
     # Go along the N offspring from one birth to the next; the first must come before the end.
-    each = hazard / N
-    position = -math.log1p(uniform(stream) * math.expm1(-hazard)) / each
+    per_offspring = hazard / N
+    position = -math.log1p(uniform(stream) * math.expm1(-hazard)) / per_offspring
     births = 1
     while True:
-        position = np.floor(position) + 1 - math.log(uniform(stream)) / each
+        position = np.floor(position) + 1 - math.log(uniform(stream)) / per_offspring
         if position >= N:
             break
         births += 1
 
-    one, never = typed(1), typed(NEVER)
-    for side, chain, size in (
-        (walkers.alone, environment + NO_BIRTH, N - births),
-        (walkers.newborn, environment + BIRTH, births),
+    for part, rule, size in (
+        (populations.replicate, stage + NO_BIRTH, N - births),
+        (populations.newborn, stage + BIRTH, births),
     ):
-        clear(side)
+        clear(part)
         if size:
-            merge(side, walkers.path)
-            advance(chains, work, stream, side, chain, size, one, never, math.inf)
-    merge(walkers.alone, walkers.newborn)
+            add_all(part, populations.path)
+            advance(tables, work, stream, part, rule, size, ONE_GENERATION, NEVER, NO_BUDGET)
+    add_all(populations.replicate, populations.newborn)

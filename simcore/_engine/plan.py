@@ -8,96 +8,114 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simcore._engine.chains import BEFORE, NO_BIRTH, Chains
 from simcore._engine.draws import Stream
 from simcore._engine.generation import advance
-from simcore._engine.layout import Work
-from simcore._engine.path import record
-from simcore._engine.population import new_population
-from simcore._engine.replicate import NEVER, found
-from simcore._lifecycle import LifeCycle
+from simcore._engine.layout import Workspace
+from simcore._engine.path import record_hazards
+from simcore._engine.population import FOUNDER, new_population, start_as_clone
+from simcore._engine.replicate import NEVER, NO_BUDGET
+from simcore._engine.transitions import BEFORE, NO_BIRTH, Transitions
+from simcore._lifecycle import E_FOLDS, TINY, LifeCycle
 
-# The variance that sharing may add to the mean wait, as a share of the plain variance.
-SHARED_VARIANCE = 1 / 16
-PILOT_LIMIT = 30_000_000
-PILOT_BLOCKS = 40
-RATCHET_MARGIN = 15  # s times the number of mutation-free individuals
-SMALLEST_GROUP, LARGEST_GROUP = 4, 10_000
-NO_LAP = 1000.0  # no threshold is this large
+SHARED_VARIANCE = 1 / 16  # that sharing may add to the mean wait's: 3% of its standard error
+RATCHET_MARGIN = 15  # s times the mutation-free individuals, above which drift keeps them
+
+# The pilot
+PILOT_LIMIT = 30_000_000  # generations: a few seconds
+PILOT_BLOCKS = 40  # the fewest settling times from which a variance is taken
+PILOT_MEMORIES = 300  # these measure the mean hazard to 6%
+PILOT_WAITS = 20  # past these the bursts are too large to share, however well they are measured
+SHORT_WAIT = 2  # generations; there is then nothing to measure
+SHORTEST_MEMORY = 0.1  # in units of 1/s, lest a very even hazard allow groups without bound
+
+# Groups and laps
+SMALLEST_GROUP = 4  # a smaller one saves too little
+LARGEST_GROUP = 10_000  # a larger one saves no more, as the sweeps are then all the work
+PATHS = 8  # the fewest that keep the workers busy,
+USEFUL_GROUP = 16  # unless that would leave fewer replicates than this on each
+LAP_GROUP = 100  # a smaller group gets this one's lap, to see enough different populations
+LONGEST_LAP = math.tanh(0.5)  # as tanh(h / 2), for the hazard h = 1 of one mean wait
+NO_LAP = 1000.0  # no exponential threshold is this large
+SHORTEST_BURST = 0.4  # settling times
 
 
 @dataclass(frozen=True)
 class Plan:
     wait: float  # rough mean, in generations
-    settle: int  # generations in which the population forgets its state
-    steady: bool = False  # the ratchet is still, so the population does forget
-    noise: float = math.inf  # variance of the hazard summed over one mean wait
+    settling_time: int  # generations in which the population forgets its state
+    steady: bool = False  # Muller's ratchet is still, so the population does forget
+    hazard_variance: float = math.inf  # of the hazard summed over one mean wait
 
     @property
-    def allowed(self) -> float:
-        """Replicates that may share a path."""
-        return SHARED_VARIANCE * 2 * math.tanh(0.5) / self.noise
+    def max_sharing(self) -> float:
+        """The most replicates that may share a path."""
+        return SHARED_VARIANCE * 2 * LONGEST_LAP / self.hazard_variance
 
     @property
-    def quiet(self) -> int:
+    def burst_length(self) -> int:
         """Generations after a birth in which the further births of its burst fall to exp(-10)."""
-        return math.ceil(self.settle * min(max(1 + math.log(self.noise / 2) / 10, 0.4), 1))
+        further_births = self.hazard_variance / 2
+        share = 1 + math.log(further_births) / E_FOLDS
+        return math.ceil(self.settling_time * min(max(share, SHORTEST_BURST), 1))
 
-    def group(self, replicates: int, each: float = 1) -> int:
-        """Waits to a path, if a replicate needs `each`. Eight or more paths keep workers busy."""
-        return int(min(each * min(self.allowed, max(replicates / 8, 16)), LARGEST_GROUP))
+    def group_size(self, replicates: int, waits_per_replicate: float = 1) -> int:
+        """Return the number of waits to put on one path."""
+        sharing = min(self.max_sharing, max(replicates / PATHS, USEFUL_GROUP))
+        return int(min(waits_per_replicate * sharing, LARGEST_GROUP))
 
-    def lap(self, group: float) -> float:
-        """Hazard after which the path may be reused from its start.
+    def lap_hazard(self, group: float) -> float:
+        """Return the hazard after which a path for `group` replicates may be reused from its start.
 
-        Going round a lap of hazard h adds (noise/2) coth(h/2) to the relative variance of the
-        mean wait. Small groups still get a long lap, to see enough different populations.
+        Going round a lap of hazard h adds (hazard_variance / 2) coth(h / 2) to the relative
+        variance of the mean wait.
         """
-        if self.allowed < SMALLEST_GROUP:  # one lap would not even out the bursts
+        if self.max_sharing < SMALLEST_GROUP:  # one lap would not even out the bursts
             return NO_LAP
-        share = max(group, 100) * self.noise / (2 * SHARED_VARIANCE)
-        return 2 * math.atanh(min(share, math.tanh(0.5)))
+        needed = max(group, LAP_GROUP) * self.hazard_variance / (2 * SHARED_VARIANCE)
+        return 2 * math.atanh(min(needed, LONGEST_LAP))
 
 
-def make_plan(life: LifeCycle, chains: Chains, work: Work, stream: Stream) -> Plan:
+def make_plan(life: LifeCycle, tables: Transitions, work: Workspace, stream: Stream) -> Plan:
+    """Run a pilot path, and measure the mean and the variance of its hazard."""
     N, s = life.N, life.selection
-    settle = round(min(10 * life.forgets, PILOT_LIMIT))
-    if settle * PILOT_BLOCKS > PILOT_LIMIT:
-        return Plan(0, settle)
-    path = new_population(chains)
-    found(path, 0, N)
-    advance(chains, work, stream, path, BEFORE + NO_BIRTH, N, life.burn_in, NEVER, math.inf)
+    settling_time = round(min(E_FOLDS * life.relaxation_time, PILOT_LIMIT))
+    if settling_time * PILOT_BLOCKS > PILOT_LIMIT:
+        return Plan(0, settling_time)
+    path = new_population(tables)
+    start_as_clone(path, FOUNDER, N)
+    advance(tables, work, stream, path, BEFORE + NO_BIRTH, N, life.burn_in, NEVER, NO_BUDGET)
 
-    def hazards(blocks: int) -> list[float]:
+    def hazards_of_next(blocks: int) -> list[float]:
         summed = np.zeros(blocks)
-        record(chains, work, stream, path, N, settle, summed)
+        record_hazards(tables, work, stream, path, N, settling_time, summed)
         return summed.tolist()
 
-    def steady() -> bool:
-        return bool(path.counts[0] * s >= RATCHET_MARGIN)
+    def is_steady() -> bool:
+        return bool(path.counts[FOUNDER] * s >= RATCHET_MARGIN)
 
-    first = hazards(2)[1]
-    if first > settle / 2:
-        return Plan(settle / first, settle, steady())
+    _, first_settled = hazards_of_next(2)
+    if first_settled > settling_time / SHORT_WAIT:
+        return Plan(settling_time / first_settled, settling_time, is_steady())
 
     # The hazard comes in bursts, one for each family of intermediates. `memory` is the number
     # of generations over which its mean has a relative variance of 1.
-    memory = expected = 1 / max(s * life.families, 1e-300)
+    memory = rough_memory = 1 / max(s * life.families, TINY)
     rate = rough_rate = life.families * life.births
-    seen: list[float] = []
+    hazards: list[float] = []  # [block]
     while True:
-        # Past 20 waits the bursts are too large to share a path, however well they are measured.
-        blocks = math.ceil(min(300 * memory, 20 / max(rate, 1e-300), PILOT_LIMIT) / settle)
-        if seen and blocks <= len(seen):
+        length = min(PILOT_MEMORIES * memory, PILOT_WAITS / max(rate, TINY), PILOT_LIMIT)
+        blocks = math.ceil(length / settling_time)
+        if hazards and blocks <= len(hazards):
             break
-        seen += hazards(max(blocks - len(seen), PILOT_BLOCKS))
-        mean = math.fsum(seen) / len(seen)
-        if mean == 0 or not steady():
-            rate = max(mean / settle, rate)
-            return Plan(1 / rate if rate else math.inf, settle)
-        rate = mean / settle
-        memory = settle * math.fsum((h / mean - 1) ** 2 for h in seen) / (len(seen) - 1)
+        hazards += hazards_of_next(max(blocks - len(hazards), PILOT_BLOCKS))
+        mean = math.fsum(hazards) / len(hazards)
+        if mean == 0 or not is_steady():
+            rate = max(mean / settling_time, rate)
+            return Plan(1 / rate if rate else math.inf, settling_time)
+        rate = mean / settling_time
+        squares = math.fsum((hazard / mean - 1) ** 2 for hazard in hazards)
+        memory = settling_time * squares / (len(hazards) - 1)
 
-    if 300 * max(memory, expected) > PILOT_LIMIT:  # the pilot may have missed the large families
-        memory, rate = max(memory, expected), max(rate, rough_rate)
-    return Plan(1 / rate, settle, True, max(memory, 0.1 / s) * rate)
+    if PILOT_MEMORIES * max(memory, rough_memory) > PILOT_LIMIT:  # it may have missed large bursts
+        memory, rate = max(memory, rough_memory), max(rate, rough_rate)
+    return Plan(1 / rate, settling_time, True, max(memory, SHORTEST_MEMORY / s) * rate)

@@ -5,51 +5,87 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore._engine.chains import Chains
-from simcore._engine.draws import padded
-from simcore._engine.jit import kernel, typed
+from simcore._engine.draws import padded_zeros
+from simcore._engine.jit import helper, int64
+from simcore._engine.transitions import Transitions
+
+FOUNDER = int64(0)  # the class with no mutation at all
 
 
 class Population(NamedTuple):
-    counts: NDArray[np.int64]
-    occupied: NDArray[np.uint32]  # the classes with a count, in the first used[0] places
-    used: NDArray[np.int64]
-    phase: NDArray[np.int64]  # the next draw's place in the cycle of sizes
+    counts: NDArray[np.int64]  # [class]
+    occupied: NDArray[np.uint32]  # [class]: those with a count, in the first used[0] places
+    used: NDArray[np.int64]  # [1]
+    phase: NDArray[np.int64]  # [1]: the next draw's place in the cycle of sizes
 
 
-def new_population(chains: Chains) -> Population:
-    size, used, phase = len(chains.kind), padded(1, np.int64), padded(1, np.int64)
-    return Population(padded(size, np.int64), padded(size, np.uint32), used, phase)
+def new_population(tables: Transitions) -> Population:
+    classes = len(tables.kind)
+    return Population(
+        counts=padded_zeros(classes, np.int64),
+        occupied=padded_zeros(classes, np.uint32),
+        used=padded_zeros(1, np.int64),
+        phase=padded_zeros(1, np.int64),
+    )
 
 
-@kernel
+@helper
 def clear(population: Population) -> None:
     for place in range(population.used[0]):
         population.counts[population.occupied[place]] = 0
     population.used[0] = population.phase[0] = 0
 
 
-@kernel
+@helper
 def add(population: Population, index: Any, count: Any) -> None:
+    """Add `count` individuals of the class `index`."""
     if count > 0 and population.counts[index] == 0:
         population.occupied[population.used[0]] = index
         population.used[0] += 1
     population.counts[index] += count
 
 
-@kernel
-def merge(population: Population, other: Population) -> None:
+@helper
+def add_all(population: Population, other: Population) -> None:
+    """Add a copy of every individual in `other`."""
     for place in range(other.used[0]):
-        index = np.int64(other.occupied[place])
+        index = int64(other.occupied[place])
         add(population, index, other.counts[index])
 
 
-@kernel
-def census(chains: Chains, chain: int, population: Population) -> tuple[float, int]:
-    """Mean weight, and the bits of who is present."""
-    weight, size, present = 0.0, 0, typed(0)
-    for index in population.occupied[: population.used[0]]:
-        weight += population.counts[index] * chains.weight[chain, index]
+@helper
+def start_as_clone(population: Population, index: int, size: int) -> None:
+    """Replace the population by `size` individuals of the class `index`."""
+    clear(population)
+    add(population, index, size)
+
+
+@helper
+def types_present(tables: Transitions, population: Population) -> int:
+    """Return the bits of the types that are present."""
+    present = int64(0)
+    for place in range(population.used[0]):
+        present |= int64(tables.kind[population.occupied[place]])
+    return present
+
+
+@helper
+def mean_weight(tables: Transitions, rule: int, population: Population) -> float:
+    """Return the mean weight, which under a full rule is the mean fitness."""
+    weight, size = 0.0, 0
+    for place in range(population.used[0]):
+        index = population.occupied[place]
+        weight += population.counts[index] * tables.weight[rule, index]
         size += population.counts[index]
-        present |= typed(chains.kind[index])
-    return weight / size, present
+    return weight / size
+
+
+@helper
+def check_loads(tables: Transitions, population: Population) -> tuple[bool, bool]:
+    """Tell if everybody carries some load, and if anybody is in the last load class."""
+    all_loaded, in_last_class = True, False
+    for place in range(population.used[0]):
+        load = tables.load[population.occupied[place]]
+        all_loaded &= load > 0
+        in_last_class |= load == tables.load[-1]
+    return all_loaded, in_last_class

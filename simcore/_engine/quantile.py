@@ -8,50 +8,64 @@ import math
 
 import numpy as np
 
-from simcore._engine.jit import inlined, kernel
+from simcore._engine.jit import helper, inlined
 
 SMALLEST = 1e-30  # probability, beside the likeliest count's, at which the sums stop
-
-
-@inlined
-def series(deviate: float, variance: float, chance: float, start: float) -> tuple[float, float]:
-    """The count for a mean of `start`, to be rounded down, and a bound on its error."""
-    square, spread, both = deviate * deviate, math.sqrt(variance), chance * (1 - chance)
-    skew = (2 + 2 * chance + (1 - 2 * chance) * square) * (1 / 6)
-    tails = (14 * both - 2 - (1 + 2 * both) * square) * (1 / 72)
-    inverse = 1 / variance
-    distance = spread * (deviate + deviate * tails * inverse) + (skew + start)
-    return distance, (4 + square * (2 + square)) * (1 / 160) * inverse
+# The series' error is below (4 + 2 z^2 + z^4) / (ERROR_DIVISOR * variance) at a deviate z, wherever
+# the variance is above VARIANCE_PER_SQUARE * z^2 + LEAST_VARIANCE. A test checks this bound.
+ERROR_DIVISOR, VARIANCE_PER_SQUARE, LEAST_VARIANCE = 160, 4, 16
 
 
 @inlined
 def quantile(deviate: float, mean: float, chance: float) -> int:
+    """Return the count that lies at the quantile of `deviate`."""
     variance, whole = mean * (1 - chance), np.floor(mean)
-    if 4 * deviate * deviate + 16 < variance:
-        distance, error = series(deviate, variance, chance, mean - whole)
+    if VARIANCE_PER_SQUARE * deviate * deviate + LEAST_VARIANCE < variance:
+        # Counted from the mean's whole part, so that a huge mean loses no digits.
+        distance, error = by_series(deviate, variance, chance, mean - whole)
         step = np.floor(distance)
         if abs(distance - step - 0.5) < 0.5 - error:
             return int(whole) + int(step)
-    return summed(deviate, mean, chance)
+    return by_summing(deviate, mean, chance)
 
 
-@kernel
-def summed(deviate: float, mean: float, chance: float) -> int:
-    first, least = int(mean), 1.0
-    while first > 0 and least > SMALLEST:
+@inlined
+def by_series(deviate: float, variance: float, chance: float, start: float) -> tuple[float, float]:
+    """Return the count for a mean of `start`, to be rounded down, and a bound on its error."""
+    square, spread, both = deviate * deviate, math.sqrt(variance), chance * (1 - chance)
+    # The series' terms in the third and the fourth cumulant, corrected for whole counts.
+    skew = (2 + 2 * chance + (1 - 2 * chance) * square) * (1 / 6)
+    tails = (14 * both - 2 - (1 + 2 * both) * square) * (1 / 72)
+    inverse = 1 / variance
+    distance = spread * (deviate + deviate * tails * inverse) + (skew + start)
+    return distance, (4 + square * (2 + square)) * (1 / ERROR_DIVISOR) * inverse
+
+
+@helper
+def by_summing(deviate: float, mean: float, chance: float) -> int:
+    """Return the count by summing probabilities, each relative to that of the mean."""
+    first, first_term = int(mean), 1.0
+    while first > 0 and first_term > SMALLEST:
         first -= 1
-        least /= _ratio(first, mean, chance)
-    total, count, term = 0.0, first, least
+        first_term /= _next_over_this(first, mean, chance)
+
+    total, count, term = 0.0, first, first_term
     while count <= mean or term > SMALLEST:
-        total, term, count = total + term, term * _ratio(count, mean, chance), count + 1
-    left, last = total * math.erfc(-deviate / math.sqrt(2)) / 2, count - 1
-    count, term = first, least
+        total += term
+        term *= _next_over_this(count, mean, chance)
+        count += 1
+    last = count - 1
+
+    left = total * math.erfc(-deviate / math.sqrt(2)) / 2
+    count, term = first, first_term
     while left > term and count < last:
-        left, term, count = left - term, term * _ratio(count, mean, chance), count + 1
+        left -= term
+        term *= _next_over_this(count, mean, chance)
+        count += 1
     return count
 
 
 @inlined
-def _ratio(count: int, mean: float, chance: float) -> float:
-    """The probability of one more than `count`, over that of `count`."""
+def _next_over_this(count: int, mean: float, chance: float) -> float:
+    """Return the probability of one more than `count`, over that of `count`."""
     return (mean - count * chance) / ((count + 1) * (1 - chance))

@@ -7,11 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore._engine.job import Terms
+from simcore._engine.job import RunSettings
 from simcore._lifecycle import LifeCycle, Stage
 
-Counts = NDArray[np.int64]  # by class
+Counts = NDArray[np.int64]  # [class]
 Sizes = Iterator[tuple[int, int]]  # of the transfer before a generation, or 0, and the generation
+
+# Older NumPy never draws a share below 1e-16, which matters in a HUGE population. There the shares
+# below RARE are left to one offspring in BOOST, for whom they are BOOST times as likely.
+HUGE, RARE, BOOST = 1e9, 1e-12, 1e8
 
 
 def life_cycle(stage: Stage, sizes: Sizes, rng: np.random.Generator) -> Callable[[Counts], Counts]:
@@ -34,12 +38,12 @@ def life_cycle(stage: Stage, sizes: Sizes, rng: np.random.Generator) -> Callable
 
 
 def sample(shares: NDArray[Any], size: int, rng: np.random.Generator) -> Counts:
-    if size < 1e9:
+    """Draw `size` individuals from the classes' shares, however small a share is."""
+    if size < HUGE:
         return multinomial(shares, size, rng)
-    # Older NumPy never draws a share below 1e-16, so a few offspring take all the rarest chances.
-    few, rare = rng.binomial(size, 1e-8), shares * (shares < 1e-12)
+    few, rare = rng.binomial(size, 1 / BOOST), shares * (shares < RARE)
     common = (shares - rare) / (shares - rare).sum()
-    theirs = 1e8 * rare + (1 - 1e8 * rare.sum()) * common
+    theirs = BOOST * rare + (1 - BOOST * rare.sum()) * common
     return multinomial(common, size - few, rng) + multinomial(theirs, few, rng)
 
 
@@ -61,13 +65,14 @@ def run(
 
 
 def replicate(
-    life: LifeCycle, terms: Terms, rng: np.random.Generator, out: Any, cancelled: Counts
+    life: LifeCycle, settings: RunSettings, rng: np.random.Generator, out: Any, cancelled: Counts
 ) -> None:
-    adapted, heaviest = life.adapted, life.load == life.load.max()
+    """Run one replicate, from its burn-in to its end, and fill the outcome `out`."""
+    adapted, in_last_class = life.adapted, life.load == life.load.max()
     transfer, first, *others = life.cycle if len(life.cycle) > 1 else (0, life.N)
     sizes = cycle([(transfer, first), *((0, size) for size in others)])
     stages = life.before, life.after, life.sweep
-    smooth, rugged, sweep = (life_cycle(stage, sizes, rng) for stage in stages)
+    before, after, sweep = (life_cycle(stage, sizes, rng) for stage in stages)
 
     def appeared(counts: Counts) -> Any:
         return counts[adapted].any() or cancelled[0]
@@ -77,23 +82,25 @@ def replicate(
 
     counts = np.zeros(len(adapted), dtype=np.int64)
     counts[0] = life.N
-    counts, _ = run(counts, smooth, lambda counts: cancelled[0], life.burn_in)
-    counts, time = run(counts, rugged, appeared, terms.limit)
+    counts, _ = run(counts, before, lambda counts: cancelled[0], life.burn_in)
+    counts, time = run(counts, after, appeared, settings.limit)
     out["wait"], out["load"] = time, min(life.load[adapted & (counts > 0)], default=0)
-    out["ratchet"], out["truncated"] = not counts[life.load == 0].any(), counts[heaviest].any()
+    out["ratchet"], out["truncated"] = not counts[life.load == 0].any(), counts[in_last_class].any()
 
     while counts[adapted].any() and not cancelled[0]:
-        rule, limit = (rugged, terms.limit - time) if terms.retry else (sweep, terms.limit)
+        rule, limit = (
+            (after, settings.limit - time) if settings.until_fixation else (sweep, settings.limit)
+        )
         counts, out["sweep"] = run(counts, rule, decided, limit)
         out["attempts"] += 1
         time += out["sweep"]
-        if not terms.retry or counts[adapted].any():
+        if not settings.until_fixation or counts[adapted].any():
             break
-        counts, wait = run(counts, rugged, appeared, terms.limit - time)
+        counts, wait = run(counts, after, appeared, settings.limit - time)
         time += wait
 
     out["elapsed"], out["fixed"] = time, not counts[~adapted].any()
-    lost = not terms.retry and out["attempts"] and not counts[adapted].any()
+    lost = not settings.until_fixation and out["attempts"] and not counts[adapted].any()
     out["censored"] = not (out["fixed"] or lost)
     out["mean_fitness"] = (counts * life.after.fitness.ravel()).sum() / counts.sum()
-    out["truncated"] |= counts[heaviest].any()
+    out["truncated"] |= counts[in_last_class].any()

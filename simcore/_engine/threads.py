@@ -1,4 +1,4 @@
-"""Run a job's tasks on threads, each with a random stream of its own, and stop them on reasons."""
+"""Run a job's tasks on threads, each task with its own random stream, and cancel them."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -11,42 +11,48 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Flag = NDArray[np.int64]  # an array, so that a running kernel sees it change
 Result = TypeVar("Result")
 
-_stop: ContextVar[list[str] | None] = ContextVar("stop", default=None)
+POLL_INTERVAL = 0.1  # seconds between progress reports; a person notices no shorter delay
+
+compiling = threading.Event()  # set while a kernel is being compiled
+_stop_reasons: ContextVar[list[str] | None] = ContextVar("stop_reasons", default=None)
 
 
 @contextmanager
 def stopped_by(reasons: list[str]) -> Iterator[None]:
-    """This thread's jobs raise CancelledError once another thread lists a reason."""
-    token = _stop.set(reasons)
+    """Make this thread's jobs raise CancelledError once another thread adds to `reasons`."""
+    token = _stop_reasons.set(reasons)
     try:
         yield
     finally:
-        _stop.reset(token)
+        _stop_reasons.reset(token)
 
 
 def generator_for(seed: int, *key: int) -> np.random.Generator:
+    """Make the random generator of one task. Different keys give independent streams."""
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 @dataclass
-class Crew:
+class Workers:
+    """The threads of one job, and the state that they share."""
+
     seed: int
-    workers: int
-    cancelled: Flag = field(default_factory=lambda: np.zeros(1, np.int64))
+    threads: int
+    # [1]: an array, so that a running kernel sees it change
+    cancelled: NDArray[np.int64] = field(default_factory=lambda: np.zeros(1, np.int64))
     finished: int = 0  # replicates
 
-    def share(self, task: Callable[..., object], rows: int, size: int, key: int) -> None:
-        """Call task(its rows, its generator) for each run of at most `size` rows.
+    def run_tasks(self, task: Callable[..., object], rows: int, size: int, key: int) -> None:
+        """Cut `rows` into slices of at most `size`, and call task(slice, generator) for each.
 
-        The split and the streams do not depend on `workers`, so neither does the result.
+        The slices and the streams do not depend on `threads`, so neither does the result.
         """
         tasks = -(-rows // size)
         numbers, lock = iter(range(tasks)), threading.Lock()
 
-        def serve() -> None:
+        def take_tasks() -> None:
             while not self.cancelled[0]:
                 with lock:
                     number = next(numbers, None)
@@ -58,39 +64,39 @@ class Crew:
                     self.finished += part.stop - part.start
             raise CancelledError
 
-        servers = [_start(serve) for _ in range(min(self.workers, tasks))]
-        for server in wait(servers, return_when="FIRST_EXCEPTION").done:
-            server.result()
+        futures = [_start_thread(take_tasks) for _ in range(min(self.threads, tasks))]
+        for future in wait(futures, return_when="FIRST_EXCEPTION").done:
+            future.result()
 
 
-def supervised(
-    work: Callable[[Crew], Result], seed: int, workers: int, report: Callable[[int], object]
+def run_in_background(
+    work: Callable[[Workers], Result], workers: Workers, report: Callable[[int, bool], object]
 ) -> Result:
-    """Do all the work on other threads, so that this one always hears Ctrl-C."""
-    crew, stop, reported = Crew(seed, workers), _stop.get(), 0
+    """Run `work` on another thread, so that this one can report progress and hear Ctrl-C."""
+    stop_reasons, reported = _stop_reasons.get(), 0
     try:
-        future = _start(lambda: work(crew))
-        while not stop:
-            if wait([future], timeout=0.1).done:
+        future = _start_thread(lambda: work(workers))
+        while not stop_reasons:
+            if wait([future], timeout=POLL_INTERVAL).done:
                 return future.result()
-            finished = crew.finished
-            report(finished - reported)
+            finished = workers.finished
+            report(finished - reported, compiling.is_set())
             reported = finished
         raise CancelledError
     finally:
-        crew.cancelled[0] = 1  # the kernels see this within a generation
+        workers.cancelled[0] = 1  # the kernels look at this every few hundred generations
 
 
-def _start(work: Callable[[], Any]) -> Future[Any]:
-    """On a daemon thread: a compilation cannot be stopped, and nobody should wait for it."""
+def _start_thread(work: Callable[[], Any]) -> Future[Any]:
+    """Start a daemon thread: a compilation cannot be stopped, and nobody should wait for it."""
     future: Future[Any] = Future()
 
-    def settle() -> None:
+    def run() -> None:
         try:
             with np.errstate(over="ignore"):  # without Numba, the random stream's sums would warn
                 future.set_result(work())
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=settle, daemon=True).start()
+    threading.Thread(target=run, daemon=True).start()
     return future

@@ -1,52 +1,106 @@
-"""What is known before a run to make its result mean less than it seems to."""
+"""Warnings that can be given before a run: it will be very long, or mean less than it seems to."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from simcore._lifecycle import SINGLE, WILD, Stage, load_mutation_matrix
+from simcore._lifecycle import ADAPTED, SINGLE, TINY, WILD, LifeCycle, Stage, load_mutation_matrix
 from simcore._params import BURN_IN, Params
+from simcore._simulation.options import Options
 from simcore._warnings import BurnInWarning, ModelWarning
 
-STILL_RISING = 0.05  # growth of the mean load over a second burn-in
-SETTLED = 3.5  # generations times the selection against a class
+STILL_RISING = 0.05  # growth of the mean load over a second burn-in that deserves a warning
+SETTLED = 3.5  # generations times the selection against a class: it is within 3% of its balance
+LONG_RUN = 1e10  # generations, over all replicates: about half an hour on one core
+STRONG_SELECTION = 10  # N times the cost of a single mutant, above which drift does not fix it
 
 
-def cautions(params: Params, before: Stage, after: Stage) -> Iterator[ModelWarning]:
+def cautions(params: Params, before: Stage, after: Stage) -> dict[str, ModelWarning]:
+    """Return a warning for each assumption of the model that these parameters strain, by cause."""
+    warnings: dict[str, ModelWarning] = {}
     if params.burn_in == BURN_IN:  # any other length is the user's choice
         unsettled = f"the burn-in of {BURN_IN} generations ends before the balance"
         once, twice = _mean_loads(before, BURN_IN)
         if twice > (1 + STILL_RISING) * once:
-            yield BurnInWarning(
+            warnings["burn-in"] = BurnInWarning(
                 f"{unsettled}: the mean load is about {once:.2g}, and would be {twice:.2g} after "
                 "twice as long. Choose a burn_in"
             )
-        elif params.cost is not None and params.mu and _lasts(before) * SETTLED > BURN_IN:
-            yield BurnInWarning(
+        elif params.cost is not None and params.mu and _single_loss(before) * BURN_IN < SETTLED:
+            warnings["burn-in"] = BurnInWarning(
                 f"{unsettled}: at cost={params.cost:g} single mutants are still building up. "
                 "Choose a burn_in"
             )
     if (jump := after.jump) > 1:
-        yield ModelWarning(
+        warnings["order"] = ModelWarning(
             f"a mutation at the loci changes U by up to {jump:.2g}, so the result may rest on the "
             "order of the life cycle, in which the new rate applies at once"
         )
+    return warnings
 
 
-def _lasts(stage: Stage) -> float:
-    """Generations in which selection and further mutation thin a single mutant's line."""
-    drain = 1 - stage.fitness[SINGLE, 0] + stage.U[SINGLE, 0] - stage.U[WILD, 0]
-    return 1 / max(float(drain), 1e-300)
+def _single_loss(stage: Stage) -> float:
+    """Return the share of unloaded single mutants that a generation removes, net of ab's loss."""
+    return float(1 - stage.fitness[SINGLE, 0] + stage.U[SINGLE, 0] - stage.U[WILD, 0])
 
 
 def _mean_loads(stage: Stage, generations: int) -> tuple[float, float]:
-    """In an infinite population, after `generations` and twice as many; zeros if it must settle."""
-    fitness, U = stage.fitness[WILD], stage.U[WILD]
+    """Return an infinite population's mean load after `generations`, and after twice as many.
+
+    Both are 0 where selection is so strong that the load must have settled.
+    """
+    fitness, U = stage.fitness[WILD], stage.U[WILD]  # [load]
     if len(U) == 1 or not U[0] or (1 - fitness[1] - (U[0] - U.min())) * generations > SETTLED:
         return 0, 0
-    step, leap = fitness[:, None] * load_mutation_matrix(U), np.eye(len(U))
-    for bit in f"{generations:b}":
-        leap = leap @ leap @ step if bit == "1" else leap @ leap
-        leap /= leap.max()
-    once, twice = (np.average(range(len(U)), weights=w) for w in (leap[0], leap[0] @ leap))
+    step = fitness[:, None] * load_mutation_matrix(U)  # [parent's load, offspring's load]
+    power = np.eye(len(U))
+    for bit in f"{generations:b}":  # by repeated squaring, rescaled so as not to underflow
+        power = power @ power @ step if bit == "1" else power @ power
+        power /= power.max()
+    once, twice = (np.average(range(len(U)), weights=w) for w in (power[0], power[0] @ power))
     return once, twice
+
+
+def long_run_warning(
+    params: Params, sides: Sequence[LifeCycle], options: Options
+) -> ModelWarning | None:
+    """Return a warning if recombination, or an AB that cannot spread, may make a run very long."""
+    growth = max(_growth_when_rare(side.after) for side in sides)
+    cannot_spread = options.until == "fixation" and growth <= 1
+    if not (params.recombination or cannot_spread) or not any(side.can_adapt for side in sides):
+        return None
+
+    generations = min(side.wait for side in sides)
+    if cannot_spread and params.recombination and params.N * sides[0].selection > STRONG_SELECTION:
+        generations = math.inf
+    elif options.until == "fixation":  # Haldane's chance of fixation, or a neutral allele's
+        generations /= min(max(2 * (growth - 1), 1 / params.N), 1)
+    if len(sides) == 2:
+        generations = min(generations, _contest_length(params.N, *sides))
+    generations = min(generations, options.max_generations)
+    if generations * options.replicates < LONG_RUN:
+        return None
+
+    cause = f"with recombination={params.recombination:g} every generation must be drawn"
+    if cannot_spread and params.recombination:
+        cause = f"recombination={params.recombination:g} breaks AB up faster than it can spread"
+    elif cannot_spread:
+        cause = f"with H={params.H:g} AB has no advantage, and can fix only by drift"
+    return ModelWarning(
+        f"{cause}, so each of {options.replicates} replicates may need about {generations:.1g} "
+        f"generations, and the run hours or more: lower max_generations, which is "
+        f"{options.max_generations:g}"
+    )
+
+
+def _growth_when_rare(stage: Stage) -> float:
+    """Return the factor by which a rare, unloaded AB multiplies in a generation among ab."""
+    unloaded_offspring = stage.fitness[:, 0] * np.exp(-stage.U[:, 0])  # [strain]
+    return float(unloaded_offspring[ADAPTED] / unloaded_offspring[WILD]) * (1 - stage.recombination)
+
+
+def _contest_length(N: float, resident: LifeCycle, invader: LifeCycle) -> float:
+    """Estimate the generations until drift, or a difference in load, removes one strategy."""
+    difference = abs(float(resident.after.U[WILD, 0] - invader.after.U[WILD, 0]))
+    return min(2 * N, math.log(N) / max(difference, TINY))

@@ -34,7 +34,7 @@ class Options(Checked):
 
     @classmethod
     def among(cls, values: Mapping[str, Any]) -> "Options":
-        """From those of a call's arguments that are options."""
+        """Make the options from those of a call's arguments that are options."""
         return cls(**{name: values[name] for name in OPTIONS if name in values})
 
     @property

@@ -12,12 +12,15 @@ from simcore._engine import stopped_by as stopped_by
 from simcore._lifecycle import LifeCycle, life_cycle, load_classes
 from simcore._naming import table_names
 from simcore._params import Params, check_params
-from simcore._simulation.cautions import cautions
+from simcore._simulation.cautions import cautions, long_run_warning
 from simcore._simulation.options import Options
 from simcore._simulation.progress import progress_bar
 from simcore._strategies import Strategy, check_strategy
 from simcore._version import __version__
-from simcore._warnings import RatchetWarning, TruncationWarning, warn
+from simcore._warnings import ModelWarning, RatchetWarning, TruncationWarning, warn
+
+LONG_LIMIT = 1e9  # generations; a lower max_generations is reached soon, and was chosen
+HOPELESS = 10  # limits in one mean wait, from which nine replicates in ten are censored
 
 
 def run(
@@ -27,27 +30,29 @@ def run(
     recorded: Sequence[str] = (),
     **changes: Any,
 ) -> tuple[NDArray[Any], dict[Any, Any]]:
-    """The replicates' outcomes, and their provenance with the `recorded` options.
+    """Warn, run a job, and return its outcomes and their provenance with the `recorded` options.
 
-    strategies: by the name of their argument. changes: fields of the engine's `Job`.
+    `strategies` are given by the name of their argument, and `changes` set fields of the `Job`.
     """
     check_params(params)
     checked = [check_strategy(strategy, role) for role, strategy in strategies.items()]
-    classes = max(load_classes(params, strategy) for strategy in checked)
-    sides = [life_cycle(params, s, unloaded=options.unloaded, classes=classes) for s in checked]
+    sides = life_cycles(params, checked, options)
     seed = _checks.seed("seed", options.seed)
     job: dict[str, Any] = {"method": options.method, "until": options.until, **changes}
     if job["until"] != "change":
         if params.steps > 2 and len(sides) == 1 and options.method == "auto":
             _refuse_if_hopeless(params, sides[0], options.max_generations)
-        found = {type(c): c for side in sides for c in cautions(params, side.before, side.after)}
-        for kind, caution in found.items():
-            warn(kind, str(caution))
+        by_cause: dict[str, ModelWarning] = {}
+        for side in sides:
+            by_cause |= cautions(params, side.before, side.after)
+        for caution in [*by_cause.values(), long_run_warning(params, sides, options)]:
+            if caution:
+                warn(type(caution), str(caution))
 
-    with progress_bar(options.replicates, "replicate", options.progress) as bar:
+    with progress_bar(options.replicates, "replicate", options.progress) as report:
         job |= {"seed": seed, "workers": options.threads, "limit": options.max_generations}
         outcomes, engine = _engine.run(
-            _engine.Job(tuple(sides), options.replicates, report=bar.update, **job)
+            _engine.Job(tuple(sides), options.replicates, report=report, **job)
         )
 
     return outcomes, {
@@ -57,13 +62,21 @@ def run(
         **asdict(params),
         **dict(zip(strategies, table_names(checked), strict=True)),
         **{name: getattr(options, name) for name in recorded},
-        **_warn_about(outcomes, classes),
+        **_warn_about(outcomes, sides[0].after.classes),
     }
 
 
+def life_cycles(
+    params: Params, strategies: Sequence[Strategy], options: Options
+) -> list[LifeCycle]:
+    """Make a life cycle for each strategy, all with the same load classes."""
+    classes = max(load_classes(params, strategy) for strategy in strategies)
+    return [life_cycle(params, s, unloaded=options.unloaded, classes=classes) for s in strategies]
+
+
 def _refuse_if_hopeless(params: Params, life: LifeCycle, limit: int) -> None:
-    """A wide valley easily takes hours to simulate, only for every replicate to be censored."""
-    if life.can_adapt and 1e9 <= limit < life.wait / 10:
+    """Refuse a wide valley that would take hours, only for every replicate to be censored."""
+    if life.can_adapt and LONG_LIMIT <= limit < life.wait / HOPELESS:
         raise ValueError(
             f"with steps={params.steps} and N={params.N:g} the wait is about {life.wait:.1g} "
             f"generations, far past max_generations={limit:g}: raise N or beta, lower "

@@ -25,17 +25,49 @@ def simulate(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Run Wright-Fisher replicates and return a row for each.
+    """Simulate Wright-Fisher populations that cross the valley, and return a row for each.
 
-    seed: one seed gives one table, whatever `workers` is. None picks one and records it.
-    method: "reference" (plain NumPy), "direct" (compiled), "fast" (replicates share their
-        wait where they can), or "auto". `runs.attrs["engine"]` says which engine ran.
-    unloaded: only parents with no load mutate at the two loci (Figs. S1, S2).
-    until: "fate" ends when the first AB is lost or fixed, as in the paper. "fixation" keeps
-        mutation on until AB is fixed, and adds the columns adaptation_time and attempts.
-    max_generations: a wait, sweep or adaptation time that needs more is `censored`.
-    workers: threads; None uses every core.
-    progress: show a progress bar; None shows one for long work in a terminal or notebook.
+    Parameters
+    ----------
+    params : Params
+        The population and its landscape.
+    strategy : strategy or function
+        Such as `SIM(10)`, or a function from fitness to the fold increase of the mutation rates.
+    replicates : int
+        Populations to run.
+    seed : int, optional
+        One seed gives one table, whatever `workers` is. By default one is picked, and recorded.
+    method : str
+        The engine: "reference" (plain NumPy), "direct" (compiled), "fast" (replicates share
+        their wait where they can), or "auto".
+    unloaded : bool
+        Whether only parents with no load mutate at the two loci (Figures S1 and S2).
+    until : str
+        "fate" ends when the first AB is lost or fixed, as in the paper. "fixation" keeps
+        mutation on until AB is fixed.
+    max_generations : int
+        A replicate whose wait, sweep or adaptation needs more is `censored`.
+    workers : int, optional
+        Threads. By default, one for each core.
+    progress : bool, optional
+        Whether to show a bar. By default, for long work in a terminal or a notebook.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns `appearance_time` (generations from the change until an AB exists), `fixed`,
+        `sweep_time` (from then until its fate), `appearance_load`, `mean_fitness` (at the end)
+        and `censored`; with until="fixation" also `adaptation_time` and `attempts`. Its `attrs`
+        hold the settings, the seed and the engine that ran.
+
+    Examples
+    --------
+    >>> from simcore import SIM, Params, simulate
+    >>> runs = simulate(Params(N=1e7), SIM(10), replicates=20, seed=1)
+    >>> len(runs), runs.attrs["engine"]
+    (20, 'fast')
+    >>> list(runs)[:3]
+    ['appearance_time', 'fixed', 'sweep_time']
     """
     options = Options.among(locals())
     recorded = ["unloaded", "until", "max_generations"]
@@ -46,6 +78,7 @@ def simulate(
 
 
 def _table(outcomes: NDArray[Any], limit: int, until: str) -> pd.DataFrame:
+    """Turn the engine's outcomes into the user's table, with what is unknown left missing."""
     censored, never_appeared = outcomes["censored"], outcomes["attempts"] == 0
     no_sweep = never_appeared if until == "fate" else censored
     columns = {

@@ -14,7 +14,8 @@ from simcore._strategies import NAMED, SHAPES, Floats
 from simcore._warnings import StandingVariationWarning, warn
 
 Interval = tuple[float, float]
-TAIL = 0.025
+TAIL = 0.025  # on each side of a 95% interval
+FEW_EVENTS = 100  # too few to trust a spread that is smaller than an exponential's
 PRESENT_AT_CHANGE = 0.15  # share of replicates from which it deserves a warning
 SETTINGS = [
     "strategy",
@@ -29,6 +30,8 @@ ADDED = {name: declared.default for name, declared in PARAMETERS.items() if decl
 
 @dataclass(frozen=True)
 class Summary:
+    """The estimates that `summarize` returns, each with its 95% interval."""
+
     appearance_time: float
     appearance_time_interval: Interval
     fixation_probability: float
@@ -40,11 +43,30 @@ class Summary:
 
 
 def summarize(runs: pd.DataFrame) -> Summary:
-    """The mean wait, the fixation probability, and their ratio: the paper's adaptation rate.
+    """Estimate the mean wait, the fixation probability, and their ratio, the adaptation rate.
 
     A censored wait adds its generations but no appearance. A censored sweep counts as half a
     fixation, and the interval allows for either fate. For a table made with until="fixation",
     the rate is 1 / mean(adaptation_time) and the probability is fixations per attempt.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        A row a replicate, all of one experiment: from `simulate`, or one point of a `sweep`.
+
+    Returns
+    -------
+    Summary
+        With `appearance_time`, `fixation_probability` and `adaptation_rate`, a 95%
+        `<name>_interval` for each, and the counts `replicates` and `censored`.
+
+    Examples
+    --------
+    >>> from simcore import SIM, Params, simulate, summarize
+    >>> summary = summarize(simulate(Params(N=1e7), SIM(10), replicates=100, seed=1))
+    >>> low, high = summary.adaptation_rate_interval
+    >>> low < summary.adaptation_rate < high, summary.replicates
+    (True, 100)
     """
     _check_table(runs)
     censored, fixed = _flags(runs, "censored"), _flags(runs, "fixed")
@@ -60,7 +82,7 @@ def summarize(runs: pd.DataFrame) -> Summary:
     rho, rho_interval = _proportion(int(fixed.sum()), int(undecided.sum()), int(attempts.sum()))
     if repeated:
         time, (shortest, longest) = _mean_time(_times(runs, "adaptation_time"), fixed)
-        rate, rate_interval = _over(1, time), (_over(1, longest), _over(1, shortest))
+        rate, rate_interval = _divide(1, time), (_divide(1, longest), _divide(1, shortest))
     else:
         rate, rate_interval = _rate(rho, rho_interval, wait, wait_interval)
         _warn_if_present_at_change(float(np.mean(waits == 0)))
@@ -70,7 +92,7 @@ def summarize(runs: pd.DataFrame) -> Summary:
 
 
 def _until_fixation(runs: pd.DataFrame) -> bool:
-    """A sweep that mixes both endings leaves the column empty in the other points."""
+    """Tell if the runs went on until fixation. In a mixed sweep other points leave it empty."""
     return "adaptation_time" in runs and bool(runs["adaptation_time"].notna().any())
 
 
@@ -99,7 +121,10 @@ def _check_table(runs: pd.DataFrame) -> None:
 
 
 def _sizes_of_one_point(runs: pd.DataFrame) -> int:
-    """A point's name changes with its size; but a user's function is known by nothing else."""
+    """Count the points that may be one experiment, run with different numbers of replicates.
+
+    A user's function is known only by its point's name, so its points are never pooled.
+    """
     named = "strategy" in runs and runs["strategy"].iloc[0] in NAMED
     return runs["replicates"].nunique() if named and "replicates" in runs else 1
 
@@ -118,7 +143,7 @@ def _times(runs: pd.DataFrame, name: str) -> Floats:
 
 
 def _mean_time(times: Floats, ended: NDArray[np.bool_]) -> tuple[float, Interval]:
-    """Time at risk per event, with a gamma interval that is exact for exponential times."""
+    """Estimate the time at risk per event, with a gamma interval that is exact if exponential."""
     total, events = float(times.sum()), int(ended.sum())
     if events == 0:
         return math.inf, (total / -math.log(TAIL), math.inf)
@@ -127,14 +152,14 @@ def _mean_time(times: Floats, ended: NDArray[np.bool_]) -> tuple[float, Interval
     mean = total / events
     spread = float(np.sum((times - mean * ended) ** 2))
     shape = total**2 / spread if spread else float(events)
-    if events < 100:  # too few to trust a spread that is smaller than an exponential's
+    if events < FEW_EVENTS:
         shape = min(shape, events)
     low = mean * shape / gammaincinv(shape + (not ended.all()), 1 - TAIL)
     return mean, (float(low), float(mean * shape / gammaincinv(shape, TAIL)))
 
 
 def _proportion(successes: int, undecided: int, trials: int) -> tuple[float, Interval]:
-    """With the interval of Clopper and Pearson."""
+    """Estimate a proportion, with the interval of Clopper and Pearson."""
     if trials == 0:
         return math.nan, (0.0, 1.0)
     most = successes + undecided
@@ -144,17 +169,18 @@ def _proportion(successes: int, undecided: int, trials: int) -> tuple[float, Int
 
 
 def _rate(rho: float, rhos: Interval, wait: float, waits: Interval) -> tuple[float, Interval]:
+    """Divide the fixation probability by the wait, and combine their intervals."""
     if not rho > 0:
-        return 0.0, (0.0, _over(rhos[1], waits[0]))
+        return 0.0, (0.0, _divide(rhos[1], waits[0]))
     if wait == 0:
         return math.inf, (rhos[0] / waits[1], math.inf)
     # The two errors are independent, so on a log scale they add in quadrature.
-    down = math.hypot(math.log(_over(rho, rhos[0])), math.log(waits[1] / wait))
+    down = math.hypot(math.log(_divide(rho, rhos[0])), math.log(waits[1] / wait))
     up = math.hypot(math.log(rhos[1] / rho), math.log(wait / waits[0]))
     return rho / wait, (rho / wait * math.exp(-down), rho / wait * math.exp(up))
 
 
-def _over(numerator: float, denominator: float) -> float:
+def _divide(numerator: float, denominator: float) -> float:
     return numerator / denominator if denominator else math.inf
 
 

@@ -5,13 +5,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from simcore._checks import choice, whole
-from simcore._lifecycle import stages
+from simcore._lifecycle import life_cycle
 from simcore._params import BURN_IN, Params, check_params
 from simcore._simulation.options import Options
 from simcore._simulation.runs import run
 from simcore._strategies import Strategy, check_strategy
 
 COLUMNS = ["replicate", "generation", "ab", "single", "AB", "mean_load", "mean_fitness"]
+# Every row is made in Python and held in memory.
+MAX_REPLICATES, MAX_ROWS = 1000, 10**7
 
 
 def trace(
@@ -23,24 +25,52 @@ def trace(
     phase: str = "sweep",
     generations: int = BURN_IN,
 ) -> pd.DataFrame:
-    """Trajectories: a row for each generation of each replicate, with the count of each strain.
+    """Simulate populations, and return the count of each strain in every generation.
 
-    phase: "sweep" runs from AB's appearance until it is lost or fixed; "burn_in" runs on the
-        smooth landscape from a mutation-free start.
-    generations: the most that are recorded for one replicate. Left at its default, it ends a
-        shorter burn-in at the change.
+    Parameters
+    ----------
+    params : Params
+        The population and its landscape.
+    strategy : strategy or function
+        Such as `SIM(10)`, or a function from fitness to the fold increase of the mutation rates.
+    replicates : int
+        Populations to run, up to 1000.
+    seed : int, optional
+        One seed gives one table. By default one is picked, and recorded.
+    phase : str
+        "sweep" runs from AB's appearance until it is lost or fixed. "burn_in" runs from a
+        mutation-free start, on the landscape before the change.
+    generations : int
+        The most that are recorded for one replicate. Left at its default, a `burn_in` of up to
+        5000 ends at the change, which under dilution comes after a whole number of cycles.
 
-    `single` counts all who have some of the loci mutated, but not all.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `replicate` and `generation`, with the counts `ab`, `single` (some of the
+        loci mutated, but not all) and `AB`, and the `mean_load` and `mean_fitness`.
+
+    Examples
+    --------
+    >>> from simcore import NM, Params, trace
+    >>> path = trace(Params(N=1000, burn_in=3), NM(), seed=1, phase="burn_in")
+    >>> path[["generation", "ab", "AB"]]
+       generation    ab  AB
+    0           0  1000   0
+    1           1  1000   0
+    2           2  1000   0
+    3           3  1000   0
     """
     options = Options(
-        replicates=whole("replicates", replicates, 1, 1000), seed=seed, progress=False
+        replicates=whole("replicates", replicates, 1, MAX_REPLICATES), seed=seed, progress=False
     )
     phase = choice("phase", phase, ("sweep", "burn_in"))
     sweeping = phase == "sweep"
-    fitness = stages(check_params(params), check_strategy(strategy))[sweeping].fitness
-    generations = whole("generations", generations, 1, 10**7 // options.replicates)
-    if generations == BURN_IN and not sweeping:
-        generations = min(generations, params.burn_in)
+    life = life_cycle(check_params(params), check_strategy(strategy))
+    fitness = (life.after if sweeping else life.before).fitness  # [strain, load]
+    generations = whole("generations", generations, 1, MAX_ROWS // options.replicates)
+    if generations == BURN_IN and not sweeping and params.burn_in <= BURN_IN:
+        generations = life.burn_in
     loads, rows = np.arange(fitness.shape[1], dtype=float), []
 
     def watch(replicate: int, generation: int, flat: NDArray[np.int64]) -> None:

@@ -69,7 +69,9 @@ OPTIONAL = (
     ["invader_frequency", "generations"],
 )
 CHECKSUM = "checksum"  # the last column of the file, and not part of the table
-CHUNK = 1500  # rows converted at a time
+CHUNK = 1500  # rows converted at a time: enough to be quick, in a few megabytes
+LONG_SEED = 10**11  # a spreadsheet rounds 12 digits or more, but leaves 123_456 alone
+INT64_DIGITS = 19  # a number with fewer always fits
 
 # A spreadsheet would run a cell that starts with one of these as a formula.
 _ESCAPED = ("=", "+", "-", "@", "'")
@@ -77,6 +79,7 @@ _FLAGS = {"true": True, "false": False, "1": True, "0": False}
 
 
 def columns_of(summary: bool, format: int = FORMAT) -> dict[str, str]:
+    """Return the kind of each column that a result of this format has, in order."""
     every = SUMMARY_COLUMNS if summary else REPLICATE_COLUMNS
     return {n: kind for n, kind in every.items() if n not in ADDED or ADDED[n].since <= format}
 
@@ -90,7 +93,7 @@ def checksum(line: str) -> str:
 
 
 def to_csv(table: pd.DataFrame, summary: bool, **shared: Any) -> Iterator[str]:
-    """The rows with their checksums, a chunk at a time. Equal values always give equal text."""
+    """Write the rows with their checksums, a chunk at a time. Equal values give equal text."""
     shared["format"] = FORMAT
     for start in range(0, len(table), CHUNK):
         chunk = table.iloc[start : start + CHUNK]
@@ -111,12 +114,13 @@ def _write_column(column: "pd.Series[Any]", kind: str) -> list[str]:
 
 
 def write_cell(value: Any, kind: str) -> str:
+    """Write a value so that a spreadsheet neither rounds a seed nor runs a label."""
     if value is None:
         return ""
     if kind == NUMBER:
         return repr(float(value)).removesuffix(".0")
-    if kind == SEED:  # a spreadsheet rounds 12 digits or more, but leaves 123_456 alone
-        return f"{int(value):_}" if value >= 10**11 else str(int(value))
+    if kind == SEED:
+        return f"{int(value):_}" if value >= LONG_SEED else str(int(value))
     if kind == WHOLE:
         return str(int(value))
     if kind == FLAG:
@@ -126,7 +130,7 @@ def write_cell(value: Any, kind: str) -> str:
 
 
 def read_cell(cell: str, kind: str, *, escaped: bool) -> Any:
-    """None for an empty cell. Raises ValueError if the cell is not of its kind."""
+    """Convert a cell, to None if it is empty. Raises ValueError if it is not of its kind."""
     text = cell.strip()
     if not text or text == "NA" and kind != TEXT:  # as R writes it
         return None
@@ -136,7 +140,7 @@ def read_cell(cell: str, kind: str, *, escaped: bool) -> Any:
         if text.lower() not in _FLAGS:
             raise ValueError(text)
         return _FLAGS[text.lower()]
-    if kind != NUMBER and text.isdecimal() and len(text) < 19:
+    if kind != NUMBER and text.isdecimal() and len(text) < INT64_DIGITS:
         return int(text)
     # A wrong guess between a decimal comma and a thousands separator fails the checksum.
     if kind != NUMBER and re.fullmatch(r"[1-9]\d{0,2}([\s.,']\d{3})+", text):

@@ -17,11 +17,11 @@ from simcore._simulation.options import COMPETITION, OPTIONS, SIMULATION
 from simcore._strategies import SHAPES
 from simcore._sweep.columns import FORMAT
 from simcore._sweep.points import ROLES, Point, make_point, named_apart
-from simcore._sweep.text import read_toml
+from simcore._sweep.toml import read_toml
 
-MAX_POINTS = 100_000
-MAX_ROWS = 5_000_000
-MAX_TOTAL_REPLICATES = 10**10
+MAX_POINTS = 100_000  # each is checked before any runs
+MAX_ROWS = 5_000_000  # about a gigabyte of disk, and two of memory
+MAX_TOTAL_REPLICATES = 10**10  # weeks of work, so more is a slip
 
 COMMON_KEYS = (*PARAMETERS, "params", "label")
 POINT_KEYS = (*ROLES, *SHAPES, *COMMON_KEYS, *SIMULATION, *COMPETITION)
@@ -38,11 +38,12 @@ class Grid:
 
 
 def read_grid(path: Path) -> Grid:
-    with located(str(path)):
+    with errors_prefixed(str(path)):
         return make_grid(read_toml(path))
 
 
 def make_grid(spec: Mapping[str, Any]) -> Grid:
+    """Check a sweep's keys and size, and make its points."""
     if whole("format", spec.get("format", FORMAT), 1, 10**5) > FORMAT:
         raise ValueError(f"format {spec['format']} needs a newer simcore: this one reads {FORMAT}")
     U = getattr(spec.get("params", Params), "U", None)
@@ -59,14 +60,14 @@ def make_grid(spec: Mapping[str, Any]) -> Grid:
     mixed = spec.get("format", 1) == 1 and any("strategy" in table for table in [spec, *blocks])
     products: list[tuple[str, dict[str, Any], Axes]] = []
     for number, block in enumerate(blocks, 1):
-        with located(where := f"grid {number}" if len(blocks) > 1 else ""):
+        with errors_prefixed(where := f"grid {number}" if len(blocks) > 1 else ""):
             products += [(where, *product) for product in _products(defaults, block, mixed)]
     _check_used(defaults, [(sides, axes) for _, sides, axes in products])
     _check_size([(sides, axes) for _, sides, axes in products], summary)
 
     points = {}
     for where, sides, axes in products:
-        with located(where):
+        with errors_prefixed(where):
             for values in itertools.product(*axes.values()):
                 point = make_point(sides, dict(zip(axes, values, strict=True)))
                 points[point.name] = point  # a point given twice runs once
@@ -74,8 +75,8 @@ def make_grid(spec: Mapping[str, Any]) -> Grid:
 
 
 @contextmanager
-def located(where: str) -> Iterator[None]:
-    """Say where in the sweep a bad value is."""
+def errors_prefixed(where: str) -> Iterator[None]:
+    """Put `where` before the message of any TypeError or ValueError raised inside."""
     try:
         yield
     except (TypeError, ValueError) as error:
@@ -88,7 +89,7 @@ def located(where: str) -> Iterator[None]:
 def _products(
     defaults: Axes, block: Mapping[str, Any], mixed: bool
 ) -> list[tuple[dict[str, Any], Axes]]:
-    """For each strategy, or pair of competitors, the lists that apply to it."""
+    """Pair each strategy of a block, or each two competitors, with the lists that apply."""
     for key in SWEEP_KEYS:
         if key in block:
             raise ValueError(f"{key} is for the whole sweep: move it above the first [[grid]]")
@@ -117,6 +118,7 @@ def _products(
 
 
 def _axes(table: Mapping[str, Any]) -> Axes:
+    """Turn each key's value, or values, into a list."""
     axes: Axes = {}
     for key, value in table.items():
         single = isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable)
@@ -141,6 +143,7 @@ def _check_keys(table: Mapping[str, Any], allowed: Sequence[str], U: object) -> 
 
 
 def _check_used(given: Axes, products: list[tuple[dict[str, Any], Axes]]) -> None:
+    """Refuse a key that no point takes."""
     for key in given:
         if not any(key in sides or key in axes for sides, axes in products):
             users = "no strategy here takes it" if key in SHAPES else "these are competitions"
@@ -154,7 +157,7 @@ def _check_points(points: int) -> None:
 
 
 def _check_size(products: list[tuple[dict[str, Any], Axes]], summary: bool) -> None:
-    """By arithmetic, before any point is made."""
+    """Refuse a sweep that is too large, before any point is made."""
     points = replicates = 0
     for sides, axes in products:
         default = (SIMULATION if "strategy" in sides else COMPETITION)["replicates"]

@@ -10,6 +10,9 @@ from pathlib import Path
 
 from simcore._sweep.results import unfinished_marker
 
+# How a file system says that it cannot sync. 524 is the Linux kernel's own "not supported".
+_UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, 524)
+
 
 class Output:
     """A result file that this process alone may write."""
@@ -18,7 +21,8 @@ class Output:
         self.path, self.unfinished = path, unfinished
 
     def append(self, texts: Iterable[str]) -> None:
-        with _naming(self.path), self.path.open("ab", buffering=0) as file:
+        """Add one point's lines to the file on disk, or none of them."""
+        with _errors_naming(self.path), self.path.open("ab", buffering=0) as file:
             size = file.tell()
             try:
                 for text in texts:
@@ -31,10 +35,10 @@ class Output:
                 raise
 
     def replace(self, texts: Iterable[str]) -> None:
-        """All or nothing."""
+        """Replace the whole file, or leave it as it was."""
         draft = Path(f"{self.path}.rewriting")
         try:
-            with _naming(self.path), draft.open("w", encoding="utf-8", newline="") as file:
+            with _errors_naming(self.path), draft.open("w", encoding="utf-8", newline="") as file:
                 file.writelines(texts)
                 file.flush()
                 _sync(file.fileno())
@@ -54,11 +58,11 @@ def claim(path: Path) -> Iterator[Output]:
         raise ValueError(f"out must be a file, but {path} is a folder or a device")
     marker = unfinished_marker(path)
     output = Output(path.resolve(), marker.exists())
-    with _naming(path):
+    with _errors_naming(path):
         file = marker.open("ab")
     with file:
         # The second test fails if the holder removed the marker just as we opened it.
-        if not (_lock(file.fileno()) and marker.exists() and _is(file.fileno(), marker)):
+        if not (_lock(file.fileno()) and marker.exists() and _is_same_file(file.fileno(), marker)):
             raise BlockingIOError(errno.EAGAIN, "another sweep is writing this file", str(path))
         try:
             yield output
@@ -70,12 +74,12 @@ def claim(path: Path) -> Iterator[Output]:
                     marker.unlink()
 
 
-def _is(descriptor: int, path: Path) -> bool:
+def _is_same_file(descriptor: int, path: Path) -> bool:
     return os.path.samestat(os.fstat(descriptor), path.stat())
 
 
 def _lock(descriptor: int) -> bool:
-    """The system drops the lock when its process dies, so a killed sweep leaves no stale one."""
+    """Take a lock that ends with this process. Returns False if another process has it."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -93,13 +97,14 @@ def _lock(descriptor: int) -> bool:
 def _sync(descriptor: int) -> None:
     try:
         os.fsync(descriptor)
-    except OSError as error:  # 524 is the Linux kernel's own "not supported"
-        if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, 524):
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
             raise
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _errors_naming(path: Path) -> Iterator[None]:
+    """Make any OSError raised inside name this file."""
     try:
         yield
     except OSError as error:

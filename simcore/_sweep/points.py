@@ -13,13 +13,14 @@ from simcore._naming import table_names
 from simcore._params import PARAMETERS, Params, check_params
 from simcore._parsing import make_strategy
 from simcore._simulation.cautions import cautions
-from simcore._simulation.compete import check_contest
+from simcore._simulation.compete import check_contest, rounding_warning
 from simcore._simulation.options import COMPETITION, OPTIONS, SIMULATION
 from simcore._strategies import NAMED, Strategy, describe
 from simcore._sweep.columns import ADDED
 from simcore._warnings import ModelWarning
 
 ROLES = ("strategy", "resident", "invader")
+MAX_LABEL = 1000  # characters; every row repeats it
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,10 @@ class Point:
     strategies: tuple[Strategy, ...]  # one, or the resident and the invader
     options: dict[str, Any]  # of simulate or compete
     settings: dict[str, Any]  # all of the above, as the result's columns
-    cautions: tuple[ModelWarning, ...]
+    cautions: dict[str, ModelWarning]  # by cause
 
     def seed(self, sweep_seed: int) -> int:
-        """Always 15 digits, which a double holds exactly."""
+        """Derive the point's seed. It always has 15 digits, which a double holds exactly."""
         return 10**14 + int(_digest([sweep_seed, self.name]), 16) % (9 * 10**14)
 
     def __str__(self) -> str:
@@ -46,14 +47,17 @@ class Point:
 
 
 def make_point(sides: Mapping[str, object], values: Mapping[str, Any]) -> Point:
-    """Check everything that can be checked without running."""
+    """Make a point, checking everything that can be checked without running it."""
     changes = {key: values[key] for key in PARAMETERS if key in values}
     params = replace(check_params(values.get("params", Params())), **changes)
     strategies = {role: make_strategy(given, values, role) for role, given in sides.items()}
     defaults = SIMULATION if "strategy" in sides else COMPETITION
     options = {key: OPTIONS[key].check(key, values.get(key, defaults[key])) for key in defaults}
+    by_cause: dict[str, ModelWarning] = {}
     if "strategy" not in sides:
-        check_contest(params, options["frequency"])
+        invaders = check_contest(params, options["frequency"])
+        if caution := rounding_warning(params, options["frequency"], invaders):
+            by_cause["rounding"] = caution
 
     settings = {**_names(strategies), **asdict(params), **options, "label": _label(values)}
     settings = {key: value for key, value in settings.items() if value is not None}
@@ -62,20 +66,19 @@ def make_point(sides: Mapping[str, object], values: Mapping[str, Any]) -> Point:
     identity = {k: v for k, v in settings.items() if k not in ADDED or v != ADDED[k].default}
     if "strategy" not in sides and options["until"] == "fate":  # format 1 knew no other ending
         del identity["until"]
-    found: list[ModelWarning] = []
     for role, strategy in strategies.items():
         rules = stages(params, strategy, classes=classes)
-        found += cautions(params, *rules)
+        by_cause |= cautions(params, *rules)
         if type(strategy) not in NAMED.values():
             # A function is known by its rates, rounded because the last bit depends on the CPU.
             identity[f"{role} rates"] = [f"{U:.12g}" for stage in rules for U in stage.U.flat]
     # The letter keeps a spreadsheet from reading the name as a number.
     name = "p" + _digest(identity)[:14]
-    return Point(name, params, tuple(strategies.values()), options, settings, tuple(found))
+    return Point(name, params, tuple(strategies.values()), options, settings, by_cause)
 
 
 def named_apart(points: dict[str, Point]) -> dict[str, Point]:
-    """Users' functions get their names in the table only now: those in the hash must not change."""
+    """Give users' functions distinct names in the table. The names in the hash stay."""
     own = [
         (point.settings, role, strategy)
         for point in points.values()
@@ -93,7 +96,7 @@ def named_apart(points: dict[str, Point]) -> dict[str, Point]:
 
 
 def _names(strategies: Mapping[str, Any]) -> dict[str, Any]:
-    """Bare names and one set of shape columns, which the invader gets if the two sides differ."""
+    """Make the strategies' columns. If competitors differ in a value, it is the invader's."""
     columns: dict[str, Any] = {}
     for role, strategy in reversed(list(strategies.items())):
         if type(strategy) not in NAMED.values():
@@ -115,8 +118,10 @@ def _label(values: Mapping[str, Any]) -> str | None:
         raise TypeError(f"label must be text, in quotes, got {label!r}")
     if "\ufffd" in label:
         raise ValueError(f"label {label!r} has an unreadable character: save the file as UTF-8")
-    if len(label) > 1000 or re.search("[\x00-\x1f\ud800-\udfff]", label):
-        raise ValueError(f"label must be one line of at most 1000 characters, got {label[:60]!r}")
+    if len(label) > MAX_LABEL or re.search("[\x00-\x1f\ud800-\udfff]", label):
+        raise ValueError(
+            f"label must be one line of at most {MAX_LABEL} characters, got {label[:60]!r}"
+        )
     return label.strip() or None
 
 

@@ -14,25 +14,28 @@ from simcore._simulation.simulate import simulate
 from simcore._simulation.summarize import summarize
 from simcore._strategies import NM
 from simcore._sweep.columns import to_csv
-from simcore._sweep.grid import located
+from simcore._sweep.grid import errors_prefixed
 from simcore._sweep.points import Point
 from simcore._version import __version__
 from simcore._warnings import collecting
 
 
 def run_point(point: Point, sweep_seed: int, version: str, stop: Any, **options: Any) -> Any:
-    """The point's replicates. This is what an executor runs."""
+    """Simulate a point's replicates. This is what an executor runs."""
     if version != __version__:
         raise ValueError(f"a worker has simcore {__version__}, but the sweep runs on {version}")
     run: Any = simulate if len(point.strategies) == 1 else compete
     options |= {"seed": point.seed(sweep_seed), **point.options}
     # Warnings do not travel back from a worker, so the sweep gives its own.
-    with located(str(point)), collecting(), stopped_by(stop):
+    with errors_prefixed(str(point)), collecting(), stopped_by(stop):
         return run(point.params, *point.strategies, **options)
 
 
 def compile_engines() -> None:
-    """Numba swaps the warning filters while it compiles, which is safe only while we wait."""
+    """Compile every kernel now, before an executor's threads start.
+
+    Numba swaps the warning filters while it compiles, which is safe only while this thread waits.
+    """
     params = Params(N=1e4, U=0.004, beta=0.01)
     with collecting():
         for method in ("fast", "direct"):
@@ -41,7 +44,7 @@ def compile_engines() -> None:
 
 
 def lines_of(point: Point, runs: pd.DataFrame, sweep_seed: int, summary: bool) -> Iterator[str]:
-    """The point's part of the result file, some lines at a time."""
+    """Write the point's part of the result file, some lines at a time."""
     shared = {key: runs.attrs[key] for key in ("ratchet", "truncated", "engine", "seed", "version")}
     shared.update(point.settings, point=point.name, sweep_seed=sweep_seed)
     if summary:
@@ -52,6 +55,7 @@ def lines_of(point: Point, runs: pd.DataFrame, sweep_seed: int, summary: bool) -
 
 
 def estimates(runs: pd.DataFrame, s: float) -> dict[str, Any]:
+    """Make the summary row of one point's replicates."""
     row: dict[str, Any] = {"censored": int(runs["censored"].sum())}
     if "invader_frequency" in runs and runs["invader_frequency"].notna().any():
         return row | {
@@ -77,7 +81,10 @@ def estimates(runs: pd.DataFrame, s: float) -> dict[str, Any]:
 
 
 def _time_per_event(times: "pd.Series[Any]", ended: "pd.Series[bool]") -> tuple[float, float]:
-    """With its standard error. These are the usual mean and error if nothing is censored."""
+    """Estimate the time at risk per event, and its standard error.
+
+    These are the usual mean and error if nothing is censored.
+    """
     times, events = times.astype(float), int(ended.sum())
     if events == 0:
         return math.inf, math.nan

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, as_completed
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,18 +14,21 @@ import pandas as pd
 
 from simcore import _checks
 from simcore._params import Params
+from simcore._simulation.cautions import long_run_warning
 from simcore._simulation.options import Options
 from simcore._simulation.progress import progress_bar
+from simcore._simulation.runs import life_cycles
 from simcore._simulation.summarize import PRESENT_AT_CHANGE
 from simcore._strategies import Strategy
 from simcore._sweep.columns import FORMAT, columns_of, header, to_csv
 from simcore._sweep.grid import Grid, make_grid, read_grid
+from simcore._sweep.matching import match_points
 from simcore._sweep.output import claim
 from simcore._sweep.points import ROLES, Point
 from simcore._sweep.results import load, parse
 from simcore._sweep.rows import compile_engines, lines_of, run_point
 from simcore._sweep.stored import Stored
-from simcore._sweep.text import PathLike, check_path
+from simcore._tables import PathLike, check_path
 from simcore._version import __version__
 from simcore._warnings import RatchetWarning, StandingVariationWarning, TruncationWarning, warn
 
@@ -45,19 +49,44 @@ def sweep(
     progress: bool | None = None,
     **keys: Any,
 ) -> pd.DataFrame:
-    """Simulate every point of a grid: a row a replicate, or with summary=True a row a point.
+    """Simulate every point of a grid of parameters and strategies, and return one table.
 
-        sweep("figure.toml", "figure.csv")
-        sweep(params=Params(N=1e7), strategies=[SIM(2), CM(5)], replicates=100, seed=1)
-
-    spec: a sweep file, or a dict of the same shape. Without one, the grid is given by keywords.
-    out: a CSV file that gets each point as it finishes. Points already in it are not run again,
+    Parameters
+    ----------
+    spec : str, path or dict, optional
+        A sweep file, or a dict of the same shape. Without one, the grid is given by keywords.
+    out : str or path, optional
+        A CSV file that gets each point as it finishes. Points already in it are not run again,
         and a file that holds anything else is refused.
-    params, strategies: one or several of each; every combination is run.
-    keys: any key of a sweep file, such as seed, summary, replicates or U=[4e-4, 5e-3].
-    workers: threads for each point; None uses every core, or one under an executor.
-    executor: runs the points side by side, such as Dask's `client.get_executor()`.
-    progress: show a progress bar; None shows one for long work in a terminal or notebook.
+    params : Params or several, optional
+        The populations. Each is run with each strategy.
+    strategies : strategy or several, optional
+        Such as `[NM(), SIM(10)]`, or your own functions.
+    workers : int, optional
+        Threads for each point. By default one for each core, or one under an executor.
+    executor : concurrent.futures.Executor, optional
+        Runs the points side by side, such as Dask's `client.get_executor()`.
+    progress : bool, optional
+        Whether to show a bar. By default, for long work in a terminal or a notebook.
+    **keys
+        Any key of a sweep file, such as seed, summary, replicates or U=[4e-4, 5e-3].
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row a replicate, with its point's settings and seed and the columns of `simulate` or
+        `compete`. With summary=True, a row of estimates for each point.
+
+    Examples
+    --------
+    >>> from simcore import CM, SIM, sweep
+    >>> table = sweep(strategies=[CM(20), SIM(50)], H=[2, 3], replicates=9, seed=1, summary=True)
+    >>> table[["strategy", "tau", "H"]]
+      strategy   tau    H
+    0       CM  20.0  2.0
+    1       CM  20.0  3.0
+    2      SIM  50.0  2.0
+    3      SIM  50.0  3.0
     """
     if strategies is not None and "strategy" in keys:
         raise TypeError("give strategies or strategy, not both")
@@ -70,7 +99,10 @@ def sweep(
         )
     options = Options(workers=1 if executor and workers is None else workers, progress=progress)
     run = partial(_run, summary=grid.summary, options=options, executor=executor)
-    stored = _in_memory(grid, run) if out is None else _in_file(grid, run, check_path("out", out))
+    if out is None:
+        stored = _in_memory(grid, run)
+    else:
+        stored, grid = _in_file(grid, run, check_path("out", out))
     table = stored.table()
     _warn(table, grid)
     return table
@@ -93,7 +125,8 @@ def _in_memory(grid: Grid, run: Runner) -> Stored:
         return _ordered(parse(itertools.chain([header(grid.summary)], lines)), grid)
 
 
-def _in_file(grid: Grid, run: Runner, path: Path) -> Stored:
+def _in_file(grid: Grid, run: Runner, path: Path) -> tuple[Stored, Grid]:
+    """Run the points that the file lacks. Returns its contents, and the grid as stored there."""
     with claim(path) as output:
 
         def rewrite(stored: Stored) -> None:
@@ -106,12 +139,15 @@ def _in_file(grid: Grid, run: Runner, path: Path) -> Stored:
             raise _refusal(path, str(error).removeprefix(f"{path}: ")) from None
         seed = _seed(grid, stored)
         _check_same_sweep(stored, grid, seed, path)
-        if not (whole := stored.whole()).all():
-            stored = stored.select(whole)
-        stored.points = _renamed(stored.points, grid)
+        matches = match_points(stored.points, grid.points)
+        _check_no_other_points(stored, _with_matches(grid, matches), path)
+        if not (finished_rows := stored.finished_rows()).all():
+            stored = stored.select(finished_rows)
         finished = set(stored.points["point"])
+        grid = _with_matches(grid, {n: p for n, p in matches.items() if p.name in finished})
+        stored.points = _renamed(stored.points, grid)
         waiting = [point for name, point in grid.points.items() if name not in finished]
-        if waiting or stored.cut:
+        if waiting or stored.cut_short:
             if others := set(stored.points["version"]) - SAME_MODEL:
                 raise _refusal(path, f"it was made by simcore {others.pop()}, not {__version__}")
             rewrite(stored)  # drops a half point, and undoes a spreadsheet's dialect
@@ -125,18 +161,24 @@ def _in_file(grid: Grid, run: Runner, path: Path) -> Stored:
         if output.unfinished and ordered is not stored:
             rewrite(ordered)
         output.unfinished = False
-        return ordered
+        return ordered, grid
+
+
+def _with_matches(grid: Grid, matches: dict[str, Point]) -> Grid:
+    """Put stored points in the places of the grid's points that they match."""
+    points = [matches.get(name, point) for name, point in grid.points.items()]
+    return replace(grid, points={point.name: point for point in points})
 
 
 def _renamed(points: pd.DataFrame, grid: Grid) -> pd.DataFrame:
-    """Version 0.1.0 gave different functions one name."""
+    """Give the stored points the grid's names for strategies. 0.1.0 gave functions one name."""
     settings = [grid.points[name].settings for name in points["point"]]
     names = {role: [each.get(role) for each in settings] for role in ROLES}
     return points.assign(**pd.DataFrame(names, points.index, dtype=object))
 
 
 def _has_content(path: Path) -> bool:
-    """More than the start of a header, which is all that a file cut very short holds."""
+    """Tell if a file holds more than the start of a header."""
     if not path.exists():
         return False
     with path.open("rb") as file:
@@ -162,6 +204,9 @@ def _check_same_sweep(stored: Stored, grid: Grid, seed: int, path: Path) -> None
         raise _refusal(path, f"it has a column {added[0]!r} that the sweep did not write")
     if others := set(stored.points["sweep_seed"]) - {seed}:
         raise _refusal(path, f"it is a different sweep, with seed {others.pop()}")
+
+
+def _check_no_other_points(stored: Stored, grid: Grid, path: Path) -> None:
     if others := set(stored.points["point"]) - grid.points.keys():
         raise _refusal(
             path, f"it is a different sweep: this grid lacks {len(others)} of its points"
@@ -173,9 +218,9 @@ def _refusal(path: Path, reason: str) -> ValueError:
 
 
 def _ordered(stored: Stored, grid: Grid) -> Stored:
-    """In the order of the grid. The same object, if it is already."""
+    """Put the rows in the order of the grid. Returns the same object if they already are."""
     places = {name: place for place, name in enumerate(grid.points)}
-    position = np.array([places[name] for name in stored.points["point"]])[stored.at]
+    position = np.array([places[name] for name in stored.points["point"]])[stored.point_of_row]
     if not grid.summary:
         replicate = stored.rows["replicate"].to_numpy(int)
         position = position * (replicate.max() + 1) + replicate
@@ -185,13 +230,15 @@ def _ordered(stored: Stored, grid: Grid) -> Stored:
 def _run(
     points: list[Point], seed: int, *, summary: bool, options: Options, executor: Executor | None
 ) -> Texts:
-    if executor:
-        compile_engines()
+    """Run the points, and yield the lines of each as it finishes."""
+    _warn_of_long_runs(points)
     futures, stop = {}, list[str]()
     # A long point shows a bar of its own, under the one that counts the points.
     inner = False if executor or options.progress is False else None
     task = partial(run_point, sweep_seed=seed, version=__version__, stop=stop, progress=inner)
-    with progress_bar(len(points), "point", options.progress) as bar:
+    with progress_bar(len(points), "point", options.progress) as report:
+        if executor:
+            compile_engines()
         try:
             for point in points:
                 work = partial(task, point, workers=options.threads)
@@ -199,19 +246,30 @@ def _run(
                     futures[executor.submit(work)] = point
                 else:
                     yield lines_of(point, work(), seed, summary)
-                    bar.update()
+                    report(1)
             for future in as_completed(futures):
                 yield lines_of(futures.pop(future), future.result(), seed, summary)
-                bar.update()
+                report(1)
         finally:
             for future in futures:
                 future.cancel()
             stop.append("The sweep has ended.")  # reaches points that run on this process's threads
 
 
+def _warn_of_long_runs(points: list[Point]) -> None:
+    """Warn of the first point that may run for hours. Unlike the others, this cannot wait."""
+    for point in points:
+        if point.params.recombination or point.options["until"] == "fixation":
+            options = Options(**point.options)
+            sides = life_cycles(point.params, point.strategies, options)
+            if caution := long_run_warning(point.params, sides, options):
+                warn(type(caution), f"at the point {point}: {caution}")
+                return
+
+
 def _warn(table: pd.DataFrame, grid: Grid) -> None:
-    """Once for each kind, after everything is saved, and also for points that were reused."""
-    found = [
+    """Warn once for each cause, after everything is saved, also of points that were reused."""
+    checks = [
         (RatchetWarning, table["ratchet"] > 0, "Muller's ratchet turns (column ratchet)"),
         (
             TruncationWarning,
@@ -220,7 +278,7 @@ def _warn(table: pd.DataFrame, grid: Grid) -> None:
         ),
     ]
     if grid.summary:  # otherwise this is for `summarize` to say
-        found.append(
+        checks.append(
             (
                 StandingVariationWarning,
                 (table["present_at_change"] > PRESENT_AT_CHANGE) & (table["until"] == "fate"),
@@ -228,12 +286,12 @@ def _warn(table: pd.DataFrame, grid: Grid) -> None:
                 "so 1/adaptation_rate is not the time to adapt,",
             )
         )
-    for category, rows, message in found:
+    for category, rows, message in checks:
         if len(names := table["point"][rows].unique()):
             where = f"{len(names)} of {len(grid.points)} points, first {grid.points[names[0]]}"
             warn(category, f"{message} in {where}")
-    cautions = [(point, caution) for point in grid.points.values() for caution in point.cautions]
-    for category in dict.fromkeys(type(caution) for _, caution in cautions):
-        own = {point.name: (point, each) for point, each in cautions if type(each) is category}
-        first, caution = next(iter(own.values()))
-        warn(category, f"in {len(own)} of {len(grid.points)} points, first {first}: {caution}")
+    for cause in dict.fromkeys(cause for point in grid.points.values() for cause in point.cautions):
+        points = [point for point in grid.points.values() if cause in point.cautions]
+        caution = points[0].cautions[cause]
+        where = f"{len(points)} of {len(grid.points)} points, first {points[0]}"
+        warn(type(caution), f"in {where}: {caution}")

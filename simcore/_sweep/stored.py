@@ -22,6 +22,7 @@ class Column:
         self.chunks: list[tuple[NDArray[Any], ...]] = []
 
     def extend(self, distinct: Sequence[Any], codes: NDArray[Any]) -> "Column":
+        """Add a chunk, in which row i has the value distinct[codes[i]]."""
         blank = None if self.dtype in (object, float) else 0
         values = np.array([blank if v is None else v for v in distinct], self.dtype)
         missing = np.array([value is None for value in distinct], bool)
@@ -29,6 +30,7 @@ class Column:
         return self
 
     def series(self) -> "pd.Series[Any]":
+        """Join the chunks, and free each as it is used."""
         start = sum(len(codes) for *_, codes in self.chunks)
         values, missing = np.zeros(start, self.dtype), np.zeros(start, bool)
         while self.chunks:
@@ -42,43 +44,53 @@ class Column:
 
 @dataclass
 class Stored:
+    """The contents of a result file."""
+
     points: pd.DataFrame  # the settings and provenance
     rows: pd.DataFrame  # the other columns
-    at: NDArray[Any]  # each row's place in `points`
+    point_of_row: NDArray[Any]  # [row]: its place in `points`
     summary: bool
     doubt: str | None = None  # why the values may not be those that the sweep wrote
-    cut: bool = False  # the last line stops midway
+    cut_short: bool = False  # the last line stops midway
 
-    def runs(self) -> NDArray[Any]:
-        """A number for each row, the same for those that were simulated together."""
-        return self.points.groupby(["point", "seed"]).ngroup().to_numpy(int)[self.at]
+    def run_of_row(self) -> NDArray[Any]:
+        """Number the rows, alike for those that were simulated together."""
+        return self.points.groupby(["point", "seed"]).ngroup().to_numpy(int)[self.point_of_row]
 
-    def whole(self) -> NDArray[np.bool_]:
-        """Which rows belong to a point that has all of its rows."""
-        runs = self.runs()
-        due = 1 if self.summary else self.points["replicates"].to_numpy(int)[self.at]
+    def finished_rows(self) -> NDArray[np.bool_]:
+        """Tell which rows belong to a point that has all of its rows."""
+        runs = self.run_of_row()
+        due = 1 if self.summary else self.points["replicates"].to_numpy(int)[self.point_of_row]
         return np.bincount(runs)[runs] == due
 
     def select(self, rows: Any) -> "Stored":
-        used, at = np.unique(self.at[rows], return_inverse=True)
-        return replace(self, points=self.points.iloc[used], rows=self.rows.iloc[rows], at=at)
+        """Keep these rows, in this order, and the points that they belong to."""
+        used, places = np.unique(self.point_of_row[rows], return_inverse=True)
+        return replace(
+            self, points=self.points.iloc[used], rows=self.rows.iloc[rows], point_of_row=places
+        )
 
     def chunks(self) -> Iterator[pd.DataFrame]:
-        for start in range(0, len(self.at), CHUNK):
+        for start in range(0, len(self.point_of_row), CHUNK):
             yield self.select(slice(start, start + CHUNK)).table()
 
     def table(self) -> pd.DataFrame:
-        """As the user gets it, with the columns and types of `simulate` and `compete`."""
+        """Make the user's table, with the columns and types of `simulate` and `compete`."""
         for group in () if self.summary or self.rows.empty else OPTIONAL:
             if group[0] in self.rows and self.rows[group[0]].isna().all():
                 for unused in group:
                     del self.rows[unused]
-        columns = {name: _series(_plain(column)) for name, column in self.rows.items()}
+        columns = {
+            name: _series(_without_needless_mask(column)) for name, column in self.rows.items()
+        }
+        # Equal columns, such as the empty ones, share their memory.
         alike: dict[str, pd.Series[Any]] = {}
         for name, column in self.points.items():
             key = repr([column.dtype, *column]) if COPY_ON_WRITE else str(name)
             if key not in alike:
-                alike[key] = _series(_spread(_plain(column), self.at))
+                alike[key] = _series(
+                    _for_each_row(_without_needless_mask(column), self.point_of_row)
+                )
             columns[name] = alike[key]
         order = [name for name in columns_of(self.summary) | columns if name in columns]
         return pd.DataFrame({name: columns[name] for name in order}, copy=False)
@@ -88,7 +100,8 @@ def _series(values: Any) -> "pd.Series[Any]":
     return pd.Series(values, dtype=values.dtype, copy=False)
 
 
-def _plain(column: "pd.Series[Any]") -> Any:
+def _without_needless_mask(column: "pd.Series[Any]") -> Any:
+    """Return a column as a NumPy array, unless it has or may have missing counts or flags."""
     if str(column.dtype) not in ("Int64", "boolean"):
         return np.array(column.array, copy=None)
     if column.hasnans or column.name in ("sweep_time", "appearance_load"):
@@ -96,7 +109,7 @@ def _plain(column: "pd.Series[Any]") -> Any:
     return column.to_numpy(bool if column.dtype == "boolean" else np.int64)
 
 
-def _spread(values: Any, at: NDArray[Any]) -> Any:
-    """Zeros take no memory until they are written."""
+def _for_each_row(values: Any, point_of_row: NDArray[Any]) -> Any:
+    """Repeat each point's value for its rows. Zeros are left unwritten, which saves memory."""
     zeros = isinstance(values, np.ndarray) and values.dtype != object and not values.any()
-    return np.zeros(len(at), values.dtype) if zeros else values[at]
+    return np.zeros(len(point_of_row), values.dtype) if zeros else values[point_of_row]

@@ -18,7 +18,9 @@ def test_inline_generator_continues_numpys_stream():
     twin = generator_for(1)
     twin.standard_exponential()
     stream = draws.continue_stream(generator_for(1))
-    assert [draws.bits(stream) for _ in range(50)] == twin.bit_generator.random_raw(50).tolist()
+    with np.errstate(over="ignore"):
+        drawn = [draws.bits(stream) for _ in range(50)]
+    assert drawn == twin.bit_generator.random_raw(50).tolist()
 
 
 @pytest.mark.parametrize(
@@ -45,6 +47,11 @@ def test_normal_draws():
     assert_plausible({"chi-square": counts_follow(counts, chances)})
 
 
+@numba.njit
+def compiled_quantile(deviate, mean, chance):
+    return quantile.quantile(deviate, mean, chance)
+
+
 def test_the_ziggurats_top_layer_has_the_area_of_the_others():
     widths = draws.continue_stream(generator_for(5)).layers
     areas = widths[1:-1] * np.diff(np.exp(-(widths[1:] ** 2) / 2))
@@ -61,14 +68,14 @@ def test_a_deviate_gives_exactly_the_count_at_its_quantile(size, chance):
     below, above = stats.norm.ppf(law.cdf(counts - 1)), stats.norm.isf(law.sf(counts - 1))
     for count, step in zip(counts, np.where(counts < mean, below, above), strict=True):
         if 4 * step**2 + 16 < variance:
-            found, error = quantile.series(step, float(variance), chance, float(mean))
+            found, error = quantile.by_series(step, float(variance), chance, float(mean))
             assert abs(found - count) < error
         for shift in (-1e-6, 1e-6, 0.3 / max(variance, 9) ** 0.5) if abs(step) < 5 else ():
-            assert quantile.quantile(step + shift, float(mean), chance) == count - (shift < 0)
+            assert compiled_quantile(step + shift, float(mean), chance) == count - (shift < 0)
 
 
 def test_alias_tables_hold_the_poisson_probabilities():
-    tables, start = draws.continue_stream(generator_for(3)).tables, 0
+    tables, start = draws.continue_stream(generator_for(3)).alias_tables, 0
     for digits, step, size in draws.LEVELS:
         for digit in range(digits):
             entries, start = tables[start : start + size], start + size

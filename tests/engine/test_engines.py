@@ -9,13 +9,12 @@ from scipy import stats
 
 import simcore
 from simcore import CM, NM, SIM, Continuous, Mixed, Params, SIMe, predict, simulate
-from simcore._engine.chains import ADAPTED, AFTER, pack
 from simcore._engine.draws import continue_stream
-from simcore._engine.layout import new_work
-from simcore._engine.path import Walkers, _give_birth
-from simcore._engine.population import new_population
-from simcore._engine.replicate import found
+from simcore._engine.layout import new_workspace
+from simcore._engine.path import PathPopulations, draw_with_birth
+from simcore._engine.population import new_population, start_as_clone
 from simcore._engine.threads import generator_for
+from simcore._engine.transitions import ADAPTED, AFTER, make_transitions
 from simcore._lifecycle import life_cycle
 from tests import checks
 from tests.exact import ExactChain
@@ -53,14 +52,14 @@ def test_ab_present_at_the_change_follows_the_exact_chain():
 def test_a_replicate_can_leave_the_path_with_several_births():
     """The fast engine's births are binomial, given that there is at least one."""
     N, each = 12, 0.1
-    chains = pack([life_cycle(Params(N=N, U=0.01, beta=0.5), NM())])
-    work, stream = new_work(chains, np.zeros(1, np.int64)), continue_stream(generator_for(14))
-    walkers, births = Walkers(*(new_population(chains) for _ in range(3))), []
-    found(walkers.path, 0, N)
+    tables = make_transitions([life_cycle(Params(N=N, U=0.01, beta=0.5), NM())])
+    work, stream = new_workspace(tables, np.zeros(1, np.int64)), continue_stream(generator_for(14))
+    populations, births = PathPopulations(*(new_population(tables) for _ in range(3))), []
+    start_as_clone(populations.path, 0, N)
     for _ in range(5000):
-        _give_birth(chains, work, stream, walkers, N, AFTER, -N * np.log1p(-each))
-        assert walkers.alone.counts.sum() == N
-        births.append(walkers.alone.counts[chains.kind == ADAPTED].sum())
+        draw_with_birth(tables, work, stream, populations, N, AFTER, -N * np.log1p(-each))
+        assert populations.replicate.counts.sum() == N
+        births.append(populations.replicate.counts[tables.kind == ADAPTED].sum())
     chances = stats.binom.pmf(np.arange(1, N + 1), N, each)
     counts = np.bincount(births, minlength=N + 1)
     assert_plausible({"births": counts_follow(counts[1:], chances / chances.sum())})

@@ -22,6 +22,7 @@ from simcore import (
     Mixed,
     ModelWarning,
     Params,
+    SIMe,
     compete,
     equations,
     predict,
@@ -146,6 +147,72 @@ def test_a_strategys_keywords_come_in_any_order():
 def test_mu_says_how_to_set_beta(call):
     with pytest.raises(TypeError, match="set beta = mu / U, which is 0.00025"):
         call(mu=1e-7)
+
+
+class Started(Exception):
+    pass
+
+
+@pytest.fixture
+def no_engine(monkeypatch):
+    def start(job):
+        raise Started
+
+    monkeypatch.setattr("simcore._engine.run", start)
+
+
+BROKEN_UP = Params(recombination=0.5)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (partial(simulate, BROKEN_UP, NM()), "recombination=0.5 breaks AB up"),
+        (partial(simulate, BROKEN_UP, CM(50), 1, method="direct"), "breaks AB up"),
+        (partial(compete, replace(BROKEN_UP, N=1e10), NM(), SIM(10)), "breaks AB up"),
+        (partial(sweep, strategy="NM", recombination=[0, 0.5]), "recombination=0.5 breaks"),
+        (partial(simulate, Params(recombination=0.08), NM()), "every generation must be drawn"),
+        (partial(simulate, Params(H=0, dilution=10), NM()), "no advantage"),
+    ],
+)
+def test_a_run_of_hours_warns_before_it_starts(call, cause, no_engine):
+    with pytest.warns(ModelWarning, match=f"{cause}.*max_generations"), pytest.raises(Started):
+        call(until="fixation")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        partial(simulate, BROKEN_UP, NM(), max_generations=20_000),
+        partial(simulate, Params(N=1e9, recombination=0.05), NM()),
+        partial(simulate, Params(N=1e9, s=0.03, H=1, recombination=0.04), SIMe(50)),
+        partial(compete, replace(BROKEN_UP, N=1e10), NM(), CM(10)),
+    ],
+)
+def test_a_run_that_will_end_soon_gets_no_warning(call, no_engine):
+    with warnings.catch_warnings(action="error"), pytest.raises(Started):
+        call(until="fixation")
+
+
+@pytest.mark.parametrize(("frequency", "share"), [(0.005, 0.01), (0.014, 0.01), (0.986, 0.99)])
+def test_a_share_that_rounding_moves_gets_a_warning(frequency, share):
+    params, options = Params(N=100, beta=0.1), {"replicates": 1, "seed": 1, "frequency": frequency}
+    message = f"frequency={frequency} .* share of {share}$"
+    with pytest.warns(ModelWarning, match=message):
+        compete(params, NM(), NM(), **options)
+    with pytest.warns(ModelWarning, match=message):
+        sweep(params=params, resident="NM", invader="NM", **options)
+
+
+def test_a_share_that_rounding_hardly_moves_gets_none():
+    with warnings.catch_warnings(action="error"):
+        compete(Params(N=101, beta=0.1), NM(), NM(), 1, seed=1)
+
+
+@pytest.mark.parametrize(("burn_in", "change"), [(0, 0), (10, 14), (14, 14), (5000, 5005)])
+def test_a_traced_burn_in_ends_at_the_change(burn_in, change):
+    last = trace(Params(burn_in=burn_in, dilution=100), NM(), seed=1, phase="burn_in").iloc[-1]
+    assert (last["generation"], last[["ab", "single", "AB"]].sum()) == (change, 10**6)
 
 
 def test_a_named_option_takes_any_letter_case():

@@ -1,8 +1,6 @@
 """simulate, compete, trace and summarize as a user meets them."""
 
-import _thread
 import math
-import threading
 
 import numpy as np
 import pandas as pd
@@ -107,13 +105,6 @@ def test_censored_adaptation_times_agree_between_engines():
     assert_plausible(
         {c: same_distribution(fast[c], direct[c]) for c in ("adaptation_time", "attempts")}
     )
-
-
-def test_ctrl_c_stops_a_run_that_would_take_days():
-    simulate(QUICK, NM(), 1, method="direct")  # compiled first
-    threading.Timer(1, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
-        simulate(Params(N=1e4), NM(), 100_000, method="direct")
 
 
 @pytest.mark.slow

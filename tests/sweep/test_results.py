@@ -39,6 +39,14 @@ def saved(stored, cell=str, rows=list, **dialect):
     return text.getvalue()
 
 
+def edited(row, column, text):
+    def edit(rows):
+        rows[row][column] = text
+        return rows
+
+    return edit
+
+
 def german(cell):
     if cell in ("True", "False"):
         return cell.upper()
@@ -125,6 +133,23 @@ def test_a_file_saved_again_gives_the_same_table(stored, path, options, encoding
     assert_frame_equal(read_results(path), read_results(stored), check_exact=True)
 
 
+def test_an_added_note_may_have_a_line_break(stored, path):
+    def with_note(rows):
+        return [[*rows[0], "note"], [*rows[1], "two\nlines"], *rows[2:]]
+
+    path.write_bytes(saved(stored, rows=with_note).encode())
+    table = read_results(path)
+    assert table.pop("note")[0] == "two\nlines"
+    assert_frame_equal(table, read_results(stored))
+
+
+def test_a_stray_quotation_mark_is_named(stored, path):
+    *first, damaged, last = stored.read_text("utf-8").splitlines()
+    path.write_text("\n".join([*first, '"' + damaged, last]), "utf-8")
+    with pytest.raises(ValueError, match=f"line {len(first) + 1}.* quotation mark"):
+        read_results(path)
+
+
 def test_rounded_numbers_come_with_a_warning(stored, path):
     path.write_text(re.sub(r"(\.\d{4})\d+", r"\1", stored.read_text("utf-8")), "utf-8")
     with pytest.warns(UserWarning, match="first on line 2: a spreadsheet rounded"):
@@ -153,7 +178,16 @@ def test_a_cut_inside_a_line_is_an_error(stored, path):
         (lambda rows: rows[:-1], "cut short, or rows were deleted"),
         (lambda rows: rows[:1], "cut short"),
         (lambda rows: rows + rows, "same row twice"),
-        (lambda rows: [row[:9] + row[10:] for row in rows], "lacks N"),
+        (lambda rows: [row[:9] + row[10:] for row in rows], "deleted: it lacks N"),
+        (edited(1, 1, "two\nlines"), "line 2: label has a line break inside quotation marks"),
+        (edited(2, 9, "1\n0"), "line 3: N has a line break"),
+        (edited(2, 0, "p1"), "lacks some of its rows, and values differ .* line 3"),
+        (edited(0, 9, "size"), "renamed.*lacks N, and has 'size'"),
+        (edited(0, 9, "N\n(cells)"), "renamed.*lacks N"),
+        (edited(0, 9, "U"), "renamed.*lacks N, and has two columns named U"),
+        (edited(0, 0, "id"), "renamed.*lacks point, and has 'id'"),
+        (edited(0, -1, "hash"), "renamed.*lacks checksum, and has 'hash'"),
+        (lambda rows: rows[1:], "header row was deleted"),
         (lambda rows: [row + row[9:10] for row in rows], "two columns named N"),
         (lambda rows: [*rows[:2], rows[2][:8], *rows[3:]], "line 3 is cut short"),
         (lambda rows: [rows[0], ["x", *rows[1]]], "line 2 has .* cells"),

@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -57,6 +58,54 @@ def test_a_larger_grid_reuses_finished_points(out, clean):
     assert list(out.parent.iterdir()) == [out]
 
 
+@pytest.mark.parametrize("summary", [False, True])
+def test_a_point_that_differs_by_rounding_error_counts_as_done(out, summary):
+    spec, computed = SPEC | {"tau": 2, "summary": summary}, np.arange(0.01, 0.08, 0.01)[4:]
+    assert computed.tolist() != [0.05, 0.06, 0.07, 0.08]
+    sweep(spec | {"cost": computed}, out)
+    before, typed = out.read_bytes(), spec | {"cost": [0.05, 0.06, 0.07, 0.08, 0.09]}
+    assert [points_run(typed, out), points_run(typed, out)] == [1, 0]
+    assert out.read_bytes().startswith(before)
+    assert_frame_equal(read_results(out), sweep(spec | {"cost": [*computed, 0.09]}))
+
+
+def graded(fitness):
+    return 2 - min(fitness, 1)
+
+
+CONTEST = {key: SPEC[key] for key in ("seed", "N", "U", "beta", "replicates")}
+
+
+@pytest.mark.parametrize(
+    ("spec", "key", "stored", "given"),
+    [
+        (SPEC, "label", "Zu\u0308rich\xa01", "Z\xfcrich 1"),
+        (SPEC, "tau", 1.1 * 3, 3.3),
+        (SPEC, "beta", 2.0**-8, np.nextafter(2.0**-8, 1)),
+        (CONTEST | {"invader": "SIM(2)"}, "resident", f"CM({1.1 * 3})", "CM(3.3)"),
+        (CONTEST | {"strategy": [graded, lambda w: 2, lambda w: 3]}, "s", 0.1 * 3, 0.3),
+    ],
+    ids=["label", "tau", "power of 2", "resident", "functions"],
+)
+def test_a_point_that_is_only_written_differently_keeps_its_rows(out, spec, key, stored, given):
+    table, before = sweep(spec | {key: stored}, out), out.read_bytes()
+    assert not set(sweep(spec | {key: given})["point"]) & set(table["point"])
+    assert_frame_equal(sweep(spec | {key: given}, out), table)
+    assert out.read_bytes() == before
+
+
+def test_a_half_written_point_is_run_as_it_is_now_written(out):
+    sweep(SPEC | {"tau": 1.1 * 3}, out)
+    out.write_bytes(out.read_bytes()[:-20])
+    assert_frame_equal(sweep(SPEC | {"tau": 3.3}, out), sweep(SPEC | {"tau": 3.3}))
+
+
+def test_a_function_with_other_rates_is_another_point(out):
+    sweep(CONTEST | {"strategy": lambda w: 2}, out)
+    with pytest.raises(ValueError, match="lacks 1 of its points"):
+        sweep(CONTEST | {"strategy": lambda w: 3}, out)
+
+
 def test_a_sweep_without_a_seed_resumes_with_the_one_it_picked(out):
     spec = SPEC | {"seed": None}
     seed = sweep(spec | {"tau": 2}, out)["sweep_seed"][0]
@@ -95,6 +144,7 @@ def test_a_file_saved_by_a_spreadsheet_is_extended_in_the_plain_format(out, clea
         ({"seed": 2}, bytes, "different sweep, with seed 1"),
         ({"summary": True}, bytes, "different sweep, with summary = false"),
         ({"tau": [2, 3, 5]}, bytes, "lacks 1 of its points"),
+        ({"tau": [2, 3, 4 + 1e-9]}, bytes, "lacks 1 of its points"),
         ({"replicates": 5}, bytes, "lacks 3 of its points"),
         ({}, lambda text: b"sample,mass\nA,3\n", "not a result"),
         ({}, lambda text: bytes(range(256)), "not a result"),

@@ -1,1 +1,0 @@
-from simcore._theory.balance import Balance as Balance

@@ -1,1 +1,0 @@
-from simcore._theory.predict import Prediction as Prediction

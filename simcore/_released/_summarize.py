@@ -1,1 +1,0 @@
-from simcore._simulation.summarize import Summary as Summary
