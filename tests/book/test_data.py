@@ -39,6 +39,11 @@ def test_every_released_name_is_still_stored():
         ("figure3", "strategy == 'SIM' and tau == 2"),
         ("continuous", "k == 10 and tau == 5"),
         ("adaptation_time", "N == 1e8 and until == 'fixation'"),
+        ("claims", "strategy == 'SIMe'"),
+        ("power", "strategy == 'SIMe'"),
+        pytest.param(
+            "platings", "tau == 30 and max_generations == 1500", marks=pytest.mark.thorough
+        ),
         ("validity", "s == 0.03 and strategy == 'NM' and N == 1e10"),
         ("validity", "s == 0.01 and strategy == 'CM' and tau == 30 and N == 1e5"),
     ],
