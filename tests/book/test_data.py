@@ -44,6 +44,9 @@ def test_every_released_name_is_still_stored():
         pytest.param(
             "platings", "tau == 30 and max_generations == 1500", marks=pytest.mark.thorough
         ),
+        ("valleys", "label == 'wide' and steps == 2 and strategy == 'CM'"),
+        ("flasks", "label == 'dilutions' and dilution == 8 and strategy == 'CM'"),
+        ("recombination", "strategy == 'SIMe' and tau == 50 and recombination == 0.04"),
         ("validity", "s == 0.03 and strategy == 'NM' and N == 1e10"),
         ("validity", "s == 0.01 and strategy == 'CM' and tau == 30 and N == 1e5"),
     ],
