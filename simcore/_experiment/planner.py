@@ -1,20 +1,22 @@
 """How many populations an experiment needs, to tell two strategies apart."""
 
-import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from simcore._checks import number, whole
+from simcore._experiment.fisher import group_size
 from simcore._params import Params, check_papers_model
 from simcore._strategies import Strategy, check_strategy, describe
 from simcore._theory.adaptation import ASEXUAL, time_to_adapt
 
-EXACT_UP_TO = 1000  # populations per strategy
+MOST_GENERATIONS = 10**15  # a float still counts them exactly
+SAME_SHARE = 1e-12  # a smaller difference between two shares is rounding error
+SMALLEST_ALPHA = 1e-300  # floats end at about 1e-308
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """A planned experiment. `plan_experiment` describes its attributes."""
+
     control_share: float
     treatment_share: float
     replicates: int
@@ -30,64 +32,49 @@ def plan_experiment(
     power: float = 0.8,
     alpha: float = 0.05,
 ) -> Experiment:
-    """The share of populations that fix AB in time, and how many each strategy needs.
+    """Find how many populations it takes to show that two strategies adapt at different speeds.
 
-    `replicates` populations per strategy give Fisher's exact test, two-sided at level `alpha`,
-    at least the `power` asked for; the result holds the power reached.
+    The experiment counts the populations that have fixed AB by a deadline, and compares the two
+    counts by Fisher's exact test, two-sided. The expected shares come from `time_to_adapt`.
+
+    Parameters
+    ----------
+    params : Params
+        The population and its fitness landscape, without recombination.
+    control, treatment : callable
+        The two strategies, such as `NM()` and `SIM(10)`.
+    generations : int
+        The deadline, counted from the environmental change.
+    power : float
+        The wanted chance of a significant result, above `alpha` and below 1.
+    alpha : float
+        The test's significance level.
+
+    Returns
+    -------
+    Experiment
+        `control_share` and `treatment_share` are the shares of populations that adapt in time.
+        `replicates` is the number of populations for each strategy, and `power` is the power
+        that they reach.
+
+    Examples
+    --------
+    >>> from simcore import NM, SIM, Params, plan_experiment
+    >>> plan = plan_experiment(Params(N=1e9), NM(), SIM(10), generations=2000)
+    >>> round(plan.control_share, 2), round(plan.treatment_share, 2), plan.replicates
+    (0.07, 0.48, 20)
     """
-    from scipy import stats  # only now: it takes 50 MB
-
     check_papers_model(params, "plan_experiment", *ASEXUAL)
     arms = check_strategy(control, "control"), check_strategy(treatment, "treatment")
-    generations = whole("generations", generations, 1, 10**15)
+    generations = whole("generations", generations, 1, MOST_GENERATIONS)
     alpha = number("alpha", alpha, 0, 1, strict=True)
+    if alpha < SMALLEST_ALPHA:
+        raise ValueError(f"alpha must be at least {SMALLEST_ALPHA:g}, got {alpha:g}")
     power = number("power", power, alpha, 1, strict=True)
     first, second = (time_to_adapt(params, arm).share_by(generations) for arm in arms)
-    if abs(first - second) < 1e-12:
+    if abs(first - second) < SAME_SHARE:
         raise ValueError(
             f"no experiment can tell {describe(control)} from {describe(treatment)}: after "
             f"generations={generations} a share of {first:.3g} has adapted under both"
         )
-
-    # The normal approximation with a continuity correction starts the search, and ends it when
-    # the groups are too large to enumerate.
-    gap, mean = abs(first - second), (first + second) / 2
-    margin = stats.norm.isf(alpha / 2) * math.sqrt(2 * mean * (1 - mean))
-    margin += stats.norm.ppf(power) * math.sqrt(first * (1 - first) + second * (1 - second))
-    n = math.ceil(((margin + math.sqrt(margin**2 + 4 * gap)) / (2 * gap)) ** 2)
-    if n * min(mean, 1 - mean) > EXACT_UP_TO:
-        return Experiment(first, second, n, power)
-    step = 1 + n // 200
-    while _fisher_power(n, first, second, alpha) < power:
-        n += step
-    while n > step and _fisher_power(n - step, first, second, alpha) >= power:
-        n -= step
-    return Experiment(first, second, n, _fisher_power(n, first, second, alpha))
-
-
-def _fisher_power(n: int, first: float, second: float, alpha: float) -> float:
-    from scipy import stats
-
-    if first + second > 1:  # the test is symmetric, and few successes are quicker to enumerate
-        first, second = 1 - first, 1 - second
-    a, b = (
-        np.arange(max(int(n * p - 6 * math.sqrt(n * p)) - 8, 0), min(_far(n * p), n) + 1)
-        for p in (first, second)
-    )
-    chance = np.outer(stats.binom.pmf(a, n, first), stats.binom.pmf(b, n, second))
-    rejected = np.zeros(chance.shape, dtype=bool)
-    totals, smaller = np.add.outer(a, b), np.minimum.outer(a, b)
-    for total in np.unique(totals):
-        # With equal groups the null distribution is symmetric, so each tail gets alpha/2.
-        split = np.arange(total)
-        ratios = np.log(np.maximum(n - split, 1e-300) / (split + 1) * (total - split))
-        ratios -= np.log(np.maximum(n - total + split + 1, 1e-300))
-        weights = np.concatenate([[0], np.cumsum(ratios)])
-        tail = np.cumsum(np.exp(weights - weights.max()))
-        here = totals == total
-        rejected[here] = tail[smaller[here]] <= tail[-1] * alpha / 2
-    return float(chance[rejected].sum())
-
-
-def _far(mean: float) -> int:
-    return int(mean + 6 * math.sqrt(mean)) + 8
+    return Experiment(first, second, *group_size(first, second, power, alpha))

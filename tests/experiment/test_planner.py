@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from simcore import NM, SIM, Params, plan_experiment, simulate
-from simcore._experiment.planner import _fisher_power
+from simcore._experiment.fisher import exact_power
 from tests.pvalues import LEVEL
 
 
@@ -18,13 +18,13 @@ def test_fisher_power_by_enumeration(n, first, second):
         for a, b in np.ndindex(n + 1, n + 1)
         if stats.fisher_exact([[a, n - a], [b, n - b]]).pvalue <= 0.05
     )
-    assert _fisher_power(n, first, second, 0.05) == pytest.approx(power, abs=1e-7)
+    assert exact_power(n, first, second, 0.05) == pytest.approx(power, abs=1e-7)
 
 
 def test_planned_shares_match_simulation():
     params = Params(N=1e7, U=0.003, s=0.03, H=5)
     plan = plan_experiment(params, NM(), SIM(5), generations=1500, power=0.9)
-    assert _fisher_power(plan.replicates - 1, plan.control_share, plan.treatment_share, 0.05) < 0.9
+    assert exact_power(plan.replicates - 1, plan.control_share, plan.treatment_share, 0.05) < 0.9
     assert plan.power >= 0.9
     for strategy, share in ((NM(), plan.control_share), (SIM(5), plan.treatment_share)):
         runs = simulate(params, strategy, 2000, seed=1, until="fixation", max_generations=1500)
@@ -44,3 +44,10 @@ def test_a_deadline_of_about_one_sweep():
 def test_planner_answers_from_tiny_shares_to_large(generations):
     plan = plan_experiment(Params(), SIM(10), SIM(11), generations=generations / 10 + 300)
     assert 0 < plan.control_share < plan.treatment_share < 1 and 0.8 <= plan.power < 0.82
+
+
+def test_a_power_next_to_certainty_is_reached():
+    wanted = 1 - 1e-12
+    plan = plan_experiment(Params(N=1e9), NM(), SIM(10), generations=2000, power=wanted)
+    fewer = exact_power(plan.replicates - 1, plan.control_share, plan.treatment_share, 0.05)
+    assert fewer < wanted <= plan.power
