@@ -17,7 +17,10 @@ from simcore._warnings import (
 )
 
 if TYPE_CHECKING:
+    from simcore._experiment.assay import Assay
+    from simcore._experiment.assay_files import read_assays
     from simcore._experiment.planner import plan_experiment
+    from simcore._experiment.rates import fold_increase, mutation_rate
     from simcore._simulation.compete import compete
     from simcore._simulation.simulate import simulate
     from simcore._simulation.summarize import summarize
@@ -33,6 +36,7 @@ __all__ = [
     "NM",
     "SIM",
     "ApproximationWarning",
+    "Assay",
     "BurnInWarning",
     "Continuous",
     "Mixed",
@@ -45,8 +49,11 @@ __all__ = [
     "__version__",
     "balance",
     "compete",
+    "fold_increase",
+    "mutation_rate",
     "plan_experiment",
     "predict",
+    "read_assays",
     "read_results",
     "simulate",
     "summarize",
@@ -59,10 +66,14 @@ __all__ += [name for name in _NAMED if name not in __all__]
 # Loaded on first use: pandas, SciPy and Numba take longer to import than most calls take to run.
 _MODULES = {
     **dict.fromkeys(_NAMED, "_strategies"),
+    "Assay": "_experiment.assay",
     "balance": "_theory.balance",
     "compete": "_simulation.compete",
+    "fold_increase": "_experiment.rates",
+    "mutation_rate": "_experiment.rates",
     "plan_experiment": "_experiment.planner",
     "predict": "_theory.predict",
+    "read_assays": "_experiment.assay_files",
     "read_results": "_sweep.results",
     "simulate": "_simulation.simulate",
     "summarize": "_simulation.summarize",

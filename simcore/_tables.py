@@ -28,6 +28,8 @@ class Row(NamedTuple):
 class Table(NamedTuple):
     names: list[str]
     rows: Iterator[Row]  # read on demand; each has as many cells as were written
+    line: int  # of the header
+    delimiter: str
 
 
 def check_path(name: str, path: object) -> Path:
@@ -69,11 +71,11 @@ def read_table(text: Iterable[str], is_header: Callable[[list[str]], bool]) -> T
     for number, line in enumerate(itertools.islice(lines, MAX_TITLE_LINES), 1):
         delimiter = max(DELIMITERS, key=line.count)
         if is_header([_as_name(cell) for cell in line.split(delimiter)]):
-            rows = _split(itertools.chain([line.lstrip("\ufeff")], lines), delimiter, number)
+            rows = split_rows(itertools.chain([line.lstrip("\ufeff")], lines), delimiter, number)
             header = next(rows).cells
             names = [_as_name(cell) or f"{UNNAMED}{place}" for place, cell in enumerate(header)]
             filled = (row for row in rows if row.cells != header and "".join(row.cells).strip())
-            return Table(names, filled)
+            return Table(names, filled, number, delimiter)
     return None
 
 
@@ -81,7 +83,7 @@ def _as_name(cell: str) -> str:
     return cell.strip(" \xa0\"'\r\n\ufeff")
 
 
-def _split(lines: Iterator[str], delimiter: str, first_line: int) -> Iterator[Row]:
+def split_rows(lines: Iterator[str], delimiter: str, first_line: int) -> Iterator[Row]:
     """Split lines into rows. A quoted cell may hold the delimiter or a line break."""
     ran_out = False
 

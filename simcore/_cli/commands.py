@@ -182,6 +182,33 @@ def sweep(
     print(f"Results are in {out}", file=sys.stderr)
 
 
+@app.command()
+def assay(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Colony counts.")],
+    control: Annotated[
+        str | None, typer.Option(help="The condition to compare the others with.", metavar="NAME")
+    ] = None,
+    fitness: Annotated[
+        str, typer.Option(help="A mutant's growth rate over the wild type's.", metavar="NUMBER")
+    ] = "1",
+    format: FormatOption = Format.table,
+) -> None:
+    """Estimate mutation rates and fold increases from fluctuation assays.
+
+    \b
+    Example:
+      simcore assay counts.csv --control broth
+
+    \b
+    where counts.csv has a row for each culture:
+      condition,mutants,cells,plated
+      broth,3,4e8,0.2
+    """
+    from simcore._cli.assays import estimates
+
+    report.assays(estimates(files, control, read_number(fitness)), format)
+
+
 def _model(flags: dict[str, Any]) -> tuple[Params, Strategy]:
     """Make the parameters and the strategy that the flags describe."""
     if flags["mu"] is not None:

@@ -61,6 +61,28 @@ def records(table: "pd.DataFrame", format: str) -> None:
     print("]")
 
 
+def assays(rows: list[dict[str, Any]], format: str) -> None:
+    """Print each condition's estimates, with their intervals."""
+    from simcore._sweep.columns import as_spreadsheet_text
+
+    if format == "json":
+        print("[", ",\n".join(map(_json, rows)), "]", sep="\n")
+    elif format == "csv":
+        writer = csv.DictWriter(sys.stdout, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(row | {"condition": as_spreadsheet_text(row["condition"])} for row in rows)
+    else:
+        names = [name for name in rows[0] if not name.endswith(("_low", "_high"))]
+        titles = [f"{name} (95% interval)" if f"{name}_low" in rows[0] else name for name in names]
+        _print_table([titles, *([_with_interval(row, name) for name in names] for row in rows)])
+
+
+def _with_interval(row: Mapping[str, Any], name: str) -> str:
+    if row.get(f"{name}_low") is None:
+        return _cell(row[name])
+    return f"{row[name]:.4g} ({row[f'{name}_low']:.3g} to {row[f'{name}_high']:.3g})"
+
+
 def sweep(table: "pd.DataFrame", format: str) -> None:
     """Print a sweep's result: its rows for programs, or a line a point for people."""
     from simcore._sweep import columns

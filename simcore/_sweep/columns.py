@@ -78,6 +78,10 @@ _ESCAPED = ("=", "+", "-", "@", "'")
 _FLAGS = {"true": True, "false": False, "1": True, "0": False}
 
 
+def as_spreadsheet_text(text: str) -> str:
+    return "'" + text if text.startswith(_ESCAPED) else text
+
+
 def columns_of(summary: bool, format: int = FORMAT) -> dict[str, str]:
     """Return the kind of each column that a result of this format has, in order."""
     every = SUMMARY_COLUMNS if summary else REPLICATE_COLUMNS
@@ -125,7 +129,7 @@ def write_cell(value: Any, kind: str) -> str:
         return str(int(value))
     if kind == FLAG:
         return str(bool(value))
-    text = "'" + value if value.startswith(_ESCAPED) else value
+    text = as_spreadsheet_text(value)
     return '"' + text.replace('"', '""') + '"' if re.search('[",;]', text) else text
 
 
