@@ -53,10 +53,28 @@ v_sime_first_order = v_cm_first_order * (1 + U * (tau - 1) / (s * H))
 
 
 def evaluate(expression: Any, params: Params | None = None, /, **values: ArrayLike) -> Any:
-    """Lambdify an expression and evaluate it at `params` (the defaults if None) and `values`.
+    """Turn a SymPy expression of the model's symbols into numbers.
 
-    A value overrides `params`; a new U or beta moves mu with it. Arrays broadcast, so the result
-    has their shape even if the expression does not hold their symbol. `w` stands for omega.
+    Parameters
+    ----------
+    expression : sympy.Expr
+        One of this module's equations, or your own. Symbols are matched by name.
+    params : Params, optional
+        Gives N, U, s, H and mu. The default is `Params()`.
+    **values : float or array
+        Values by symbol name, with `w` for omega. They override `params`, and a new U or beta
+        moves mu with it.
+
+    Returns
+    -------
+    float or array
+        Arrays broadcast, so the result has their shape even if the expression lacks their symbol.
+
+    Examples
+    --------
+    >>> from simcore import equations as eq
+    >>> eq.evaluate(eq.rho_first_order, s=0.03, H=[1, 5])
+    array([0.06, 0.3 ])
     """
     params = Params() if params is None else check_papers_model(params, "evaluate")
     expression = _sp.sympify(expression, strict=True)

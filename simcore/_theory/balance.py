@@ -9,17 +9,44 @@ from simcore._params import MAX_CLASSES, Params, check_papers_model
 from simcore._strategies import Floats, Strategy, check_strategy
 from simcore._warnings import TruncationWarning, warn
 
+MOST_SQUARINGS = 64  # 2^64 generations
+SETTLED = 1e-11  # relative change of a frequency, a safe margin above rounding error
+TINY = 1e-290  # floats lose digits below about 1e-308
+LAST_CLASS_LIMIT = 1e-9  # a smaller share of the population there distorts no result
+
 
 @dataclass(frozen=True, eq=False)
 class Balance:
+    """A population at mutation-selection balance. `balance` describes its attributes."""
+
     mean_fitness: float
-    frequencies: Floats
+    frequencies: Floats  # [load]
 
 
 def balance(params: Params, strategy: Strategy) -> Balance:
-    """Mean fitness, and the frequency of each load, before the environment changes.
+    """Find the mutation-selection balance of an infinite population, before the change.
 
-    A fraction `params.beta` of mutations removes a deleterious allele. N and H play no part.
+    Parameters
+    ----------
+    params : Params
+        The model, without transfers. A fraction `beta` of mutations removes a deleterious allele.
+        N and H play no part.
+    strategy : callable
+        The fold increase in mutation rate at each fitness, such as `SIM(10)`.
+
+    Returns
+    -------
+    Balance
+        `mean_fitness`, and `frequencies`, an array with the share of individuals that have
+        0, 1, 2, ... deleterious alleles.
+
+    Examples
+    --------
+    >>> from simcore import CM, SIM, Params, balance
+    >>> round(balance(Params(), CM(10)).mean_fitness, 4)
+    0.996
+    >>> round(balance(Params(), SIM(10)).mean_fitness, 4)
+    0.9996
     """
     check_papers_model(params, "balance", "cost", "steps", "recombination")
     before, _ = stages(params, check_strategy(strategy))
@@ -31,15 +58,15 @@ def balance(params: Params, strategy: Strategy) -> Balance:
 
 
 def _long_run(generation: Floats) -> Floats:
-    """The Perron vector, by squaring the matrix until a mutation-free start has settled.
+    """Find the Perron vector, by squaring the matrix until a mutation-free start has settled.
 
     Nothing is subtracted, so a frequency of exp(-300) keeps all its digits. A general
     eigensolver loses them, and the eigenvalue with them.
     """
     previous = np.zeros(len(generation))
-    for _ in range(64):
+    for _ in range(MOST_SQUARINGS):
         frequencies = generation[0] / generation[0].sum()
-        if np.allclose(frequencies, previous, rtol=1e-11, atol=1e-290):
+        if np.allclose(frequencies, previous, rtol=SETTLED, atol=TINY):
             break
         previous = frequencies
         # Scaled by the first row, which a mutation-free start follows.
@@ -49,7 +76,8 @@ def _long_run(generation: Floats) -> Floats:
 
 
 def check_last_class(params: Params, frequency: float) -> None:
-    if frequency < 1e-9:
+    """Raise or warn if the last load class holds enough of the population to distort a result."""
+    if frequency < LAST_CLASS_LIMIT:
         return
     if params.classes is None:
         raise ValueError(

@@ -8,6 +8,8 @@ import numpy as np
 from simcore._lifecycle import Stage
 from simcore._strategies import Floats
 
+MOST_NEWTON_STEPS = 200  # at worst each halves the error, and they stop once nothing changes
+
 
 @dataclass(frozen=True, eq=False)
 class Branching:
@@ -18,6 +20,7 @@ class Branching:
 
 
 def solve(stage: Stage) -> Branching:
+    """Find the resident's balance, and how often an AB is born into it and survives."""
     double = stage.fitness.size - stage.classes
     offspring = stage.fitness.reshape(-1, 1) * stage.mutation_matrix()
     resident = _settled(offspring[:double, :double])
@@ -32,7 +35,7 @@ def solve(stage: Stage) -> Branching:
 
 
 def _settled(offspring: Floats) -> Floats:
-    """The leading left eigenvector of an upper triangular matrix, by forward substitution."""
+    """Find an upper triangular matrix's leading left eigenvector, by forward substitution."""
     copies = offspring.diagonal()
     best = int(np.flatnonzero(copies == copies.max())[-1])
     frequencies = np.zeros(len(copies))
@@ -53,11 +56,11 @@ def _survival(means: Floats) -> Floats:
 
 
 def _largest_root(own: float, others: float) -> float:
-    """Of p = 1 - exp(-own*p - others). Newton's steps from p = 1 fall to it monotonically."""
+    """Solve p = 1 - exp(-own*p - others). Newton's steps from 1 fall to its largest root."""
     if others == 0 and own <= 1:
         return 0.0
     p = 1.0
-    for _ in range(200):
+    for _ in range(MOST_NEWTON_STEPS):
         exponent = -own * p - others
         slope = 1 - own * math.exp(exponent)
         lower = p - (p + math.expm1(exponent)) / slope if slope > 0 else p

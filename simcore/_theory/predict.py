@@ -16,19 +16,42 @@ METHODS = ("branching", "full", "first_order")
 
 @dataclass(frozen=True)
 class Prediction:
+    """The paper's three quantities. `predict` describes its attributes."""
+
     appearance_time: float
     fixation_probability: float
     adaptation_rate: float
 
 
 def predict(params: Params, strategy: Strategy, method: str = "branching") -> Prediction:
-    """Predict 1/(N*q), rho and N*q*rho.
+    """Predict the wait for a double mutant, its chance to fix, and the rate of adaptation.
 
-    "branching" follows single and double mutants in every load class. "full" is the paper's
-    unexpanded theory and "first_order" the right-hand sides of its equations; both treat any
-    other response as the threshold strategy that matches it at fitness 1 and 1 - s.
     Outside a method's range the result comes with an `ApproximationWarning`, and
     `time_to_adapt` is then the call to use.
+
+    Parameters
+    ----------
+    params : Params
+        The population and its fitness landscape, without transfers or recombination.
+    strategy : callable
+        The fold increase in mutation rate at each fitness, such as `SIM(10)`.
+    method : {"branching", "full", "first_order"}
+        "branching" follows single and double mutants in every load class. "full" is the paper's
+        unexpanded theory and "first_order" the right-hand sides of its equations; both treat any
+        other response as the threshold strategy that matches it at fitness 1 and 1 - s.
+
+    Returns
+    -------
+    Prediction
+        `appearance_time` is 1/(N*q) generations, `fixation_probability` is rho, and
+        `adaptation_rate` is N*q*rho for each generation.
+
+    Examples
+    --------
+    >>> from simcore import NM, SIM, Params, predict
+    >>> normal, stressed = predict(Params(), NM()), predict(Params(), SIM(10))
+    >>> round(stressed.adaptation_rate / normal.adaptation_rate, 1)
+    9.4
     """
     method = choice("method", method, METHODS)
     known = ("cost", "steps") if method == "branching" else ()
@@ -58,6 +81,7 @@ def _prediction(params: Params, q: float, rho: float) -> Prediction:
 
 
 def _full(params: Params, strategy: Strategy, after: Stage) -> tuple[float, float]:
+    """Return q and rho by the paper's unexpanded formulas."""
     s = params.s
     U, U_single = float(after.U[WILD, 0]), float(after.U[SINGLE, 0])
     mu, mu_single = after.mu[WILD, 0], after.mu[SINGLE, 0]
@@ -68,6 +92,7 @@ def _full(params: Params, strategy: Strategy, after: Stage) -> tuple[float, floa
 
 
 def _first_order(params: Params, strategy: Strategy, after: Stage) -> tuple[float, float]:
+    """Return q and rho by the paper's first-order formulas."""
     s, U = params.s, params.U
     U_wild, U_single = after.U[WILD, 0], after.U[SINGLE, 0]
     rho = 2 * s * params.H + (2 * (U_wild - U) if isinstance(strategy, SIMe) else 0)
