@@ -76,13 +76,22 @@ def test_a_stored_competition_is_what_the_simulator_gives_today():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "query"), [("winners", "tau == 100 and N == 1e8"), ("rare_invader", "N == 1e9")]
+    ("name", "query"),
+    [
+        ("winners", "invader == 'CM' and tau == 100 and N == 1e8"),
+        pytest.param("rare_invader", "invader == 'CM' and N == 1e9", marks=pytest.mark.thorough),
+        pytest.param("leak_contests", "tau_cm == 10", marks=pytest.mark.thorough),
+        ("sime_contests", "tau == 100 and N == 1e6"),
+        ("contest_limits", "tau == 100 and N == 1e9"),
+    ],
 )
 def test_a_stored_contest_until_fixation_is_what_the_simulator_gives_today(name, query):
-    (row,) = stored(name).query(f"invader == 'CM' and {query}").itertuples()
-    params = Params(N=row.N, s=row.s, H=row.H, burn_in=row.burn_in)
+    (row,) = stored(name).query(query).itertuples()
+    params = Params(N=row.N, U=row.U, s=row.s, H=row.H, burn_in=row.burn_in)
+    folds = [row.tau_cm, row.tau_sim] if row.invader == "Mixed" else [row.tau]
+    invader = getattr(simcore, row.invader)(*folds)
     options = {key: getattr(row, key) for key in ("seed", "frequency", "until")}
-    runs = compete(params, simcore.NM(), simcore.CM(row.tau), row.replicates, **options)
+    runs = compete(params, simcore.NM(), invader, row.replicates, **options)
     assert runs.generations.mean() == pytest.approx(row.generations, rel=1e-5), "run make data"
 
 
