@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 READY := .venv/.installed
+# DATA=folder names a download of the public data, which the repository does not hold.
+PUBLIC_DATA := $(if $(DATA),--data "$(DATA)")
 # uv compiles no bytecode, so Python must keep what it compiles on first use.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -52,10 +54,11 @@ grade: $(READY)  ## mark a class: make grade ASSIGNMENT=1-load FROM=folder
 	@$(BIN)/python -m tools.grade -- "$$ASSIGNMENT" "$$FROM"
 
 data: $(READY)  ## simulate the stored results again
-	$(BIN)/python tools/data.py
+	$(BIN)/python -m tools.data $(ARGS) $(PUBLIC_DATA)
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmark $(ARGS)
+	$(BIN)/python -m tests.benchmark.assays $(PUBLIC_DATA)
 
 bench-against: $(READY)  ## time the engines beside a revision: make bench-against ARGS=c6e42f0
 	$(BIN)/python -m tests.benchmark.against $(ARGS)
@@ -68,6 +71,7 @@ peers: $(READY)  ## the benchmark beside other simulators
 
 validate: $(READY)  ## the long checks
 	$(BIN)/python -m tests.validation
+	$(BIN)/python -m tests.validation.assays $(PUBLIC_DATA)
 	$(BIN)/python -m tests.claims
 	$(BIN)/python -m tests.book.edits
 	$(BIN)/python -m pytest -n 2 -m thorough tests

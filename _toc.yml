@@ -36,6 +36,9 @@ parts:
       - file: book/19-real-flask
       - file: book/20-recombination
       - file: book/21-sensing-stress
+  - caption: From a laboratory's data
+    chapters:
+      - file: book/22-fold-increase
   - caption: Teaching
     chapters:
       - file: book/assignments/index
@@ -51,6 +54,7 @@ parts:
       - file: book/reference/notation
       - file: book/bibliography
       - file: book/reference/api
+      - file: book/reference/laboratory
       - file: book/reference/command-line
       - file: book/reference/sweeps
       - file: book/reference/explorers

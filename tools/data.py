@@ -1,12 +1,13 @@
 """Simulate the book's stored results again: those of `make data`, or the ones named."""
 
-import sys
+import argparse
 import tempfile
 import time
 import warnings
 from pathlib import Path
 
 from simcore import ModelWarning, sweep
+from tools import public_assays
 
 DATA = Path(__file__).resolve().parents[1] / "book" / "data"
 ONLY_WHEN_NAMED = {"competition_long", "second_look"}
@@ -20,12 +21,27 @@ def regenerate(name: str) -> None:
         result.replace(DATA / result.name)
 
 
+def estimate_fold_increases(download: Path) -> None:
+    table = public_assays.fold_increases(public_assays.find(download))
+    table.to_csv(DATA / "fold_increases.csv", index=False, float_format="%.5g")
+
+
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--data", type=Path, help="a download of the public data")
+    options = parser.parse_args()
     # Some points leave the model's assumptions on purpose; their rows record it.
     warnings.simplefilter("ignore", ModelWarning)
     usual = sorted({path.stem for path in DATA.glob("*.toml")} - ONLY_WHEN_NAMED)
-    for name in sys.argv[1:] or usual:
+    for name in options.names or ["fold_increases", *usual]:
         start, cpu = time.perf_counter(), time.process_time()
-        regenerate(name)
+        if name != "fold_increases":
+            regenerate(name)
+        elif options.data:
+            estimate_fold_increases(options.data)
+        else:
+            print(f"{name}: left as it is, since DATA= names no download of the public data")
+            continue
         elapsed, cpu = time.perf_counter() - start, time.process_time() - cpu
         print(f"{name}: {elapsed:.0f} s, {cpu:.0f} s of CPU", flush=True)

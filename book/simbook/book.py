@@ -28,10 +28,11 @@ __all__ = [
 _PACKAGE = Path(__file__).parent
 # A wheel carries a copy of the book's data; a checkout uses the original.
 _DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent / "data"
+_PLAIN_TABLES = ["fold_increases"]  # our estimates from public data, which no sweep makes
 
 
 def stored(name: str) -> pd.DataFrame:
-    """Read one of the book's stored sweeps.
+    """Read one of the book's stored results.
 
     Parameters
     ----------
@@ -41,7 +42,7 @@ def stored(name: str) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        A row for each point, as `simcore.read_results` gives it.
+        A row for each point of a sweep, as `simcore.read_results` gives it, or for each estimate.
 
     Examples
     --------
@@ -49,8 +50,10 @@ def stored(name: str) -> pd.DataFrame:
     >>> sorted(set(stored("figure2").strategy))
     ['CM', 'SIM', 'SIMe']
     """
-    name = choice("name", name, sorted(path.stem for path in _DATA.glob("*.toml")))
-    return read_results(_DATA / f"{name}.csv")
+    sweeps = sorted(path.stem for path in _DATA.glob("*.toml"))
+    name = choice("name", name, [*sweeps, *_PLAIN_TABLES])
+    read = read_results if name in sweeps else pd.read_csv
+    return read(_DATA / f"{name}.csv")
 
 
 def point_of(row: Any) -> tuple[Params, Strategy]:

@@ -14,7 +14,9 @@ from simcore import equations
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "book" / "reference").glob("*.md"))]
-BLOCK = re.compile(r"(<!-- not run -->\s*)?^```(python|toml|console|bash)\n(.*?)^```", re.M | re.S)
+BLOCK = re.compile(
+    r"(<!-- not run -->\s*)?^```(python|toml|text|console|bash)\n(.*?)^```", re.M | re.S
+)
 
 
 def script_of(page):
@@ -25,6 +27,9 @@ def script_of(page):
             continue
         if language == "python":
             steps.append(text)
+        elif language == "text":
+            if text.startswith("condition,"):
+                steps.append(f"__import__('pathlib').Path('counts.csv').write_text({text!r})")
         elif language == "toml":
             name = re.match(r"# (\S+\.toml)", text)[1]
             steps.append(f"__import__('pathlib').Path({name!r}).write_text({text!r}, 'utf-8')")
