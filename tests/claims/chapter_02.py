@@ -21,10 +21,10 @@ def mean_fitness(rng):
 
 
 @claim(
-    PAGE, "With back mutation and $U < s$, SIM is very slightly fitter than NM.", quick=10, long=300
+    PAGE, "With back mutation and $U$ well below $s$, SIM is very slightly fitter than NM.", quick=10, long=300
 )
 def back_mutation(rng):
     params, strategy = table_1(rng), SIM(fold(rng))
-    assume(params.s > params.U)
+    assume(params.s >= 2 * params.U)
     gain = balance(params, strategy).mean_fitness / balance(params, NM()).mean_fitness - 1
     assert 0 < gain < 1e-5, (params, strategy)

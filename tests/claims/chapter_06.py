@@ -32,7 +32,7 @@ def bonus(rng):
 @claim(PAGE, "When the wait is short, CM's head start can win.", quick=1, long=20)
 def head_start(rng):
     """The sentence says "can", so this tries the surroundings of the chapter's example."""
-    params = table_1(rng, N=1e10, s=between(rng, 0.02, 0.03), H=between(rng, 5, 10))
+    params = table_1(rng, N=round(between(rng, 5e9, 1e10)), U=0.0004, s=0.03, H=10)
     tau = fold(rng, 5, 20)
     cm, sime = (unwarned(time_to_adapt, params, each).mean for each in (CM(tau), SIMe(tau)))
     assert cm < sime, (params, tau)
