@@ -49,13 +49,19 @@ def check_current(root: Path, chapters: list[Path]) -> None:
         )
 
 
+def find_chapter(name: str) -> Path:
+    """Find a chapter by its number, or else take the name as its path."""
+    numbered = sorted((ROOT / "book").glob(f"{int(name):02}-*.ipynb")) if name.isdecimal() else []
+    return numbered[0] if numbered else Path(name).resolve()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("chapters", nargs="*", type=Path, help="by default, all of them")
+    parser.add_argument("chapters", nargs="*", help="numbers or paths; by default, all")
     parser.add_argument("--check", action="store_true", help="only fail if one is not current")
     options = parser.parse_args()
     try:
-        chapters = [path.resolve() for path in options.chapters] or notebooks.chapters(ROOT)
+        chapters = list(map(find_chapter, options.chapters)) or notebooks.chapters(ROOT)
         (check_current if options.check else refresh)(ROOT, chapters)
     except (BookError, OSError) as error:
         raise SystemExit(str(error)) from None

@@ -21,7 +21,10 @@ def mean_fitness(rng):
 
 
 @claim(
-    PAGE, "With back mutation and $U$ well below $s$, SIM is very slightly fitter than NM.", quick=10, long=300
+    PAGE,
+    "With back mutation and $U$ well below $s$, SIM is very slightly fitter than NM.",
+    quick=10,
+    long=300,
 )
 def back_mutation(rng):
     params, strategy = table_1(rng), SIM(fold(rng))

@@ -71,7 +71,8 @@ def the_rule_names_the_winner(rng):
 
 @claim(
     PAGE,
-    "SIM has $L = 0$, and is favoured over NM if $U$ is well below both $s$ and the cost of a step.",
+    "SIM has $L = 0$, and is favoured over NM if $U$ is well below both $s$ and "
+    "the cost of a step.",
 )
 def sim_is_favoured_in_a_deep_valley(rng):
     cost = between(rng, 1e-4, 0.5) if rng.random() < 0.5 else None
@@ -121,7 +122,8 @@ def cm_wins_in_a_large_population(rng):
 
 @claim(
     PAGE,
-    r"If $\tau U$ is below $s$, SIMe loses to NM well below the same $N^*$, and wins well above it.",
+    r"If $\tau U$ is below $s$, SIMe loses to NM well below the same $N^*$, "
+    "and wins well above it.",
     quick=2,
     long=60,
 )

@@ -22,13 +22,24 @@ MOST_KERNELS = 8  # each takes a few hundred megabytes
 def execute_all(
     root: Path, notebooks: dict[Path, NotebookNode]
 ) -> Iterator[tuple[Path, NotebookNode]]:
-    """Execute copies side by side, each in the folder of its path, and yield each when it ends."""
-    kernels = min(os.cpu_count() or 1, MOST_KERNELS)
-    # Its threads do not outlive an error or Ctrl-C, as those of concurrent.futures would.
-    with ThreadPool(kernels) as pool:
-        yield from pool.imap_unordered(
-            lambda path: (path, _execute(root, path, notebooks[path])), notebooks
-        )
+    """Execute copies side by side, each in the folder of its path, and yield each when it ends.
+
+    After a failure no other is started. Those that are running end first, so their work is kept.
+    """
+    failures: list[BookError] = []
+
+    def attempt(path: Path) -> tuple[Path, NotebookNode] | None:
+        try:
+            return None if failures else (path, _execute(root, path, notebooks[path]))
+        except BookError as error:
+            failures.append(error)
+            return None
+
+    # Its threads do not outlive Ctrl-C, as those of concurrent.futures would.
+    with ThreadPool(min(os.cpu_count() or 1, MOST_KERNELS)) as pool:
+        yield from filter(None, pool.imap_unordered(attempt, notebooks))
+    if failures:
+        raise failures[0]
 
 
 def _execute(root: Path, path: Path, source: NotebookNode) -> NotebookNode:
