@@ -50,7 +50,9 @@ assignments: $(READY)  ## make the student versions
 # Through the environment and unexpanded, so that a folder's name may hold any character.
 grade: override export ASSIGNMENT := $(value ASSIGNMENT)
 grade: override export FROM := $(value FROM)
-grade: $(READY)  ## mark a class: make grade ASSIGNMENT=1-load FROM=folder
+grade: override export ROSTER := $(value ROSTER)
+grade: override export COLUMN := $(value COLUMN)
+grade: $(READY)  ## mark a class: make grade ASSIGNMENT=1-load FROM=download [ROSTER=file]
 	@$(BIN)/python -m tools.grade -- "$$ASSIGNMENT" "$$FROM"
 
 data: $(READY)  ## simulate the stored results again

@@ -1,13 +1,18 @@
 """Make submissions, and grade them with the real command."""
 
+import collections
 import csv
+import functools
 import gzip
+import io
 import json
 import os
 import re
 import subprocess
 import sys
 import tomllib
+import warnings
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -15,13 +20,17 @@ from nbgrader.api import Gradebook
 from sqlalchemy import URL
 
 from tools.assignments import ASSIGNMENTS, NAMES
+from tools.grade.assignment import is_check, is_students, is_support, load
 from tools.grade.gradebook import student_id
+from tools.grade.reading import read_cells
+from tools.grade.rebuild import rebuild
 
 ROOT = ASSIGNMENTS.parents[1]
 TEACHING = ROOT / "book" / "reference" / "teaching.md"
+Row = collections.namedtuple("Row", "score status id total unmarked")
 RELEASES = ["0.1.0", "0.2.0"]
 SUBMISSIONS = {
-    name: {"solution": {"loses": [], "answers": {}}}
+    name: {"solution": {}}
     | tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
     for name in NAMES
 }
@@ -43,12 +52,13 @@ TRIALS = {}
 """
 
 
+@functools.cache
 def source(name):
     return nbformat.read(ASSIGNMENTS / "source" / name / f"{name}.ipynb", as_version=4)
 
 
 def handout(name):
-    return nbformat.read(ASSIGNMENTS / f"{name}.ipynb", as_version=4)
+    return nbformat.v4.reads((ASSIGNMENTS / f"{name}.ipynb").read_bytes())
 
 
 def released(name, version="0.1.0"):
@@ -84,6 +94,37 @@ def filled_in(name, answers=None, notebook=None):
     return notebook
 
 
+def submitted(name, student):
+    """One of the submissions in this folder's TOML files."""
+    submission = SUBMISSIONS[name][student]
+    notebook = filled_in(name, submission.get("answers"))
+    for key, (old, new) in submission.get("edits", {}).items():
+        answer = cell(notebook, f"answer-{key}")
+        assert old in answer.source
+        answer.source = answer.source.replace(old, new)
+    return notebook
+
+
+def checks_lost(name, student):
+    """How the message of each check that a submission fails must end."""
+    return {f"check-{key}": end for key, end in SUBMISSIONS[name][student].get("loses", {}).items()}
+
+
+def failed_checks(name, notebook):
+    """The error of each check that fails, without the grader's processes or the experiments."""
+    namespace, failed = {"display": print}, {}
+    with warnings.catch_warnings():  # the notebooks reroute them
+        warnings.simplefilter("ignore")
+        for each in rebuild(read_cells(as_bytes(notebook)), load(name)).notebook.cells:
+            needed = is_check(each) or is_students(each) or is_support(each)
+            try:
+                exec(each.source if needed and each.cell_type == "code" else "", namespace)
+            except Exception as error:
+                assert not is_support(each), error
+                failed |= {each.id: error} if is_check(each) else {}
+    return failed
+
+
 def placeholders(name):
     """Worthless answers of the right types, which also rebind the checks' names."""
     notebook = handout(name)
@@ -113,6 +154,14 @@ def as_bytes(content):
     return text.encode() if isinstance(text, str) else text
 
 
+def zipped(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, as_bytes(content))
+    return buffer.getvalue()
+
+
 def command(name, folder, **variables):
     """Keyword arguments for subprocess, to do as `make grade` does."""
     arguments = [sys.executable, "-m", "tools.grade", "--", name, str(folder)]
@@ -126,11 +175,12 @@ def grade(name, folder, **variables):
 
 
 def sheet(folder):
+    """The rows of grades.csv, by student."""
     with open(folder / "grades.csv", encoding="utf-8-sig", newline="") as file:
         header, *rows = csv.reader(file)
-    assert header == ["student", "score", "status"]
+    assert header == ["student", "score", "status", "id", "total", "unmarked"]
     assert len({row[0] for row in rows}) == len(rows)
-    return {student: (score, status) for student, score, status in rows}
+    return {student: Row(*rest) for student, *rest in rows}
 
 
 def gradebook(course):

@@ -1,6 +1,7 @@
 """Damage inside a notebook is undone before anything runs."""
 
 import copy
+import functools
 import random
 
 import nbformat
@@ -15,8 +16,14 @@ from tools.grade.rebuild import rebuild
 
 
 def rebuilt(notebook, name="1-load"):
-    work = rebuild(read_cells(as_bytes(notebook)), load(name))
+    return rebuild(read_cells(as_bytes(notebook)), load(name))
+
+
+@functools.cache
+def intact(name, make):
+    work = rebuilt(make(name), name)
     nbformat.validate(work.notebook)
+    assert work.notes == []
     return work
 
 
@@ -63,26 +70,30 @@ HARMLESS = {
 @pytest.mark.parametrize("damage", HARMLESS)
 @pytest.mark.parametrize("name", NAMES)
 def test_harmless_damage_changes_nothing(name, damage):
-    for notebook in filled_in(name), handout(name):
-        intact = rebuilt(notebook, name)
-        HARMLESS[damage](notebook)
-        assert rebuilt(notebook, name) == intact and intact.notes == []
+    for make in filled_in, handout:
+        HARMLESS[damage](notebook := make(name))
+        assert rebuilt(notebook, name) == intact(name, make)
 
 
 @pytest.mark.parametrize("version", RELEASES)
 @pytest.mark.parametrize("name", NAMES)
-def test_a_released_handout_is_brought_up_to_date_without_alarm(name, version):
-    assert rebuilt(released(name, version), name) == rebuilt(handout(name), name)
-    solved = filled_in(name, None, released(name, version))
-    assert rebuilt(solved, name) == rebuilt(filled_in(name), name)
+def test_a_released_handout_is_brought_up_to_date_but_keeps_its_rules(name, version):
+    blank, solved = released(name, version), filled_in(name, None, released(name, version))
+    for notebook, make in (blank, handout), (solved, filled_in):
+        work, current = rebuilt(notebook, name), intact(name, make)
+        cells = zip(work.notebook.cells, current.notebook.cells, strict=True)
+        changed = [old.id for old, new in cells if old != new]
+        notes = [note.partition(",")[0] for note in work.notes]
+        earlier_rules = ["rules"], ["an earlier handout was used"]
+        assert (changed, notes) == (earlier_rules if name == "4-strategy" else ([], []))
 
 
 def test_without_metadata_a_released_notebooks_answers_still_precede_their_checks():
     name = "2-crossing"
-    notebook, intact = filled_in(name, None, released(name)), rebuilt(filled_in(name), name)
+    notebook, current = filled_in(name, None, released(name)), sources(intact(name, filled_in))
     HARMLESS["no metadata or ids"](notebook)
     work = rebuilt(notebook, name)
-    assert [text for text in sources(work) if text in sources(intact)] == sources(intact)
+    assert [text for text in sources(work) if text in current] == current
     assert work.notes == []
 
 

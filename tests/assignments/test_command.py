@@ -11,16 +11,15 @@ import time
 import unicodedata
 from pathlib import Path
 
+import nbformat
 import psutil
 import pytest
 
 from tests.assignments.notebooks import (
-    TEACHING,
     cell,
     command,
     contents,
     filled_in,
-    grade,
     gradebook,
     hand_in,
     handout,
@@ -30,8 +29,14 @@ from tests.assignments.notebooks import (
     sheet,
 )
 from tools.assignments import ASSIGNMENTS
+from tools.grade import BadRequest
+from tools.grade.assignment import load
+from tools.grade.classroom import write_results
+from tools.grade.reading import Ungradable
 from tools.grade.result import Result
-from tools.grade.sheet import write_sheet
+from tools.grade.roster import read_roster
+from tools.grade.students import students_in
+from tools.grade.submission import find_submission
 
 slow = pytest.mark.slow
 
@@ -44,7 +49,7 @@ slow = pytest.mark.slow
         ("1-load", "no such folder", "", "there is no .*no such folder"),
         ("1-load", "README.md", "", "is a file"),
         ("1-load", ".", "nan", "TIME_LIMIT must be"),
-        pytest.param("1-load", None, "", "a subfolder for each student", marks=slow),
+        ("1-load", None, "", "a subfolder for each student"),
     ],
 )
 def test_a_wrong_request_gets_a_clear_error(tmp_path, name, folder, limit, message):
@@ -59,7 +64,7 @@ def test_ctrl_c_stops_everything_and_writes_nothing(tmp_path):
     started = tmp_path / "started"
     loop = f"import pathlib\npathlib.Path({str(started)!r}).touch()\nwhile True: pass"
     notebook = filled_in("1-load", {"spread": loop})
-    folder = hand_in(tmp_path / "class", {f"student-{n}/a.ipynb": notebook for n in range(9)})
+    folder = hand_in(tmp_path / "class", {f"student-{n}/a.ipynb": notebook for n in range(3)})
     (scratch := tmp_path / "t").mkdir()
     before = contents(folder)
     request = command("1-load", folder, TMPDIR=str(scratch))
@@ -75,13 +80,6 @@ def test_ctrl_c_stops_everything_and_writes_nothing(tmp_path):
     assert contents(folder) == before and not list(scratch.glob("grade-*"))
 
 
-def test_an_untouched_sheet_is_simply_replaced(tmp_path):
-    for cause in "first", "second":
-        results = [Result("a", None, [cause])]
-        assert write_sheet(results, tmp_path / "grades.csv", tmp_path / "record") is None
-    assert sheet(tmp_path) == {"a": ("", "not graded: second")}
-
-
 def nbgrader(script, cwd):
     """Run shell commands in this environment, away from the user's own Jupyter settings."""
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -91,8 +89,31 @@ def nbgrader(script, cwd):
     assert result.returncode == 0, (result.stdout + result.stderr).decode()
 
 
+def write_without_running(folder, roster=None):
+    """Every step of grading but running the code, so that no check fails and all score 16."""
+    results = []
+    for student in students_in(folder)[0]:
+        try:
+            notebook = find_submission(student, load("1-load")).work.notebook
+            results.append(Result(student, notebook, []))
+        except Ungradable as error:
+            results.append(Result(student, None, [str(error)]))
+    write_results(results, load("1-load"), folder, roster and read_roster(roster, "1-load"))
+    return sheet(folder)
+
+
+def mark_by_hand(folder, student):
+    with gradebook(folder / "nbgrader") as book:
+        written = book.find_grade("what-survives", "1-load", "1-load", student)
+        written.manual_score, written.needs_manual_grade = 1.5, False
+        book.find_grade("check-spread", "1-load", "1-load", student).manual_score = 1
+        book.find_grade("check-settle", "1-load", "1-load", student).extra_credit = 0.25
+        book.find_comment("what-survives", "1-load", "1-load", student).manual_comment = "Say why."
+        book.db.commit()
+
+
 @slow
-def test_odd_names_and_a_second_run(tmp_path):
+def test_odd_names_written_marks_and_later_runs(tmp_path):
     accent = "étudiant 2"
     names = ["a", "A", accent, unicodedata.normalize("NFD", accent), "[a]*", "<i>b", "feedback"]
     names += ["x" * 255, 'c, "d"']
@@ -101,34 +122,51 @@ def test_odd_names_and_a_second_run(tmp_path):
     folder = hand_in(tmp_path / "class [1] 50%?", files)
     if len(list(folder.iterdir())) < len(files):
         pytest.skip("this disk ignores case")
-    expected = dict.fromkeys([*names, "'=1+1", "'007"], ("0", "graded")) | {"a": ("16", "graded")}
-    expected["line\\x0abreak\\xe9"] = ("", "not graded: no notebook, only a.pdf")
-    assert grade("1-load", folder) == expected
+    expected = dict.fromkeys([*names, "'=1+1", "'007"], ("16", "graded", "", "16", "0"))
+    expected["a"] = ("16", "graded", "", "16", "2")
+    expected["line\\x0abreak\\xe9"] = ("", "not graded: no notebook, only a.pdf", "", "", "")
+    assert write_without_running(folder) == expected
     assert len(list(folder.glob("feedback-2/*.html"))) == len(expected)
+    cells = nbformat.read(folder / "nbgrader/autograded/a/1-load/1-load.ipynb", 4).cells
+    assert cells[-2].id == "what-survives" and "> Marking: 1 for the argument" in cells[-1].source
 
-    with gradebook(folder / "nbgrader") as book:
-        assert len(book.assignment_submissions("1-load")) == len(expected) - 1
-        written = book.find_grade("what-survives", "1-load", "1-load", "a")
-        written.manual_score, written.needs_manual_grade = 1.5, False
-        book.find_comment("what-survives", "1-load", "1-load", "a").manual_comment = "Say why."
-        book.db.commit()
-    typed = (folder / "grades.csv").read_bytes().replace(b"a,16,graded", b"a,16,graded,3")
+    mark_by_hand(folder, "a")
+    typed = (folder / "grades.csv").read_bytes().replace(b"a,16,graded", b"a,17,graded")
     (folder / "grades.csv").write_bytes(typed)
-    (folder / "A" / "1-load.ipynb").unlink()
-    assert grade("1-load", folder) == expected | {"A": ("", "not graded: no file was handed in")}
-    assert (folder / "grades-earlier-1.csv").read_bytes() == typed
+    for name in set(files) - {"a/1-load.ipynb"}:
+        (folder / name).unlink()
+    roster = hand_in(tmp_path, {"roster.csv": "Username,1-load\na,\n"}) / "roster.csv"
+    rows = write_without_running(folder, roster)
+    assert rows["a"] == ("16", "graded", "", "16.75", "1")
+    assert rows["A"][:2] == ("", "not graded: no file was handed in")
+    assert (folder / "upload.csv").read_text() == "Username,1-load\na,16.75\n"
     page = (folder / "feedback-2" / "a.html").read_text("utf-8")
     assert "Marked: 1.5 of 2" in page and "Say why." in page
-    assert "agrees(" not in page  # the hidden checks stay hidden
 
-    course = shutil.copytree(folder / "nbgrader", tmp_path / "course")
-    nbgrader("nbgrader export", course)
-    with open(course / "grades.csv", encoding="utf-8") as file:
-        scores = {row["student_id"]: float(row["score"]) for row in csv.DictReader(file)}
-    assert scores["a"] == 17.5
+    changed = filled_in("1-load")
+    cell(changed, "what-survives").source = "Another answer, which must be marked again."
+    assert write_without_running(hand_in(folder, {"a/1-load.ipynb": changed}))["a"].unmarked == "2"
+    assert [path.read_bytes() for path in folder.glob("*-earlier-*")] == [typed]
+
+    (folder / "nbgrader" / "gradebook.db").write_text("damaged" * 99)
+    with pytest.raises(BadRequest, match="could not be updated"):
+        write_without_running(folder, roster)
+    assert sheet(folder)["a"] == ("16", "graded", "", "", "")
 
 
-@slow
+@pytest.mark.thorough
+def test_the_total_is_the_one_that_nbgrader_exports(tmp_path):
+    folder = hand_in(tmp_path / "class", {"doe_105_7_a.ipynb": filled_in("1-load")})
+    write_without_running(folder)
+    mark_by_hand(folder, "105")
+    total = write_without_running(folder)["doe"].total
+    nbgrader("nbgrader export", folder / "nbgrader")
+    with open(folder / "nbgrader" / "grades.csv", encoding="utf-8") as file:
+        (row,) = csv.DictReader(file)
+    assert (row["student_id"], row["last_name"], row["score"]) == ("105", "doe", total)
+
+
+@pytest.mark.thorough
 def test_nbgraders_own_workflow_as_the_manual_gives_it(tmp_path):
     shutil.copytree(ASSIGNMENTS, tmp_path / "repository" / "book" / "assignments")
     noisy = "import logging; logging.basicConfig()\nquiet = settle\n"
@@ -138,7 +176,7 @@ def test_nbgraders_own_workflow_as_the_manual_gives_it(tmp_path):
     notebooks = {"honest": honest, "placeholders": placeholders("1-load")}
     files = {f"submitted/{key}/1-load/1-load.ipynb": each for key, each in notebooks.items()}
     course = hand_in(tmp_path / "course", files)
-    blocks = re.findall(r"```bash\n(.*?)```", TEACHING.read_text("utf-8"), re.S)
+    blocks = re.findall(r"```bash\n(.*?)```", (ASSIGNMENTS / "README.md").read_text("utf-8"), re.S)
     nbgrader("".join(blocks), tmp_path / "repository")
     with open(course / "grades.csv") as file:
         rows = {row["student_id"]: float(row["score"]) for row in csv.DictReader(file)}

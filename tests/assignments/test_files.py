@@ -1,31 +1,23 @@
 """Finding the work among what was handed in. No student's code runs here."""
 
-import io
 import os
-import zipfile
 
 import pytest
 
-from tests.assignments.notebooks import ROOT, as_bytes, filled_in, hand_in, handout
+from tests.assignments.notebooks import ROOT, as_bytes, filled_in, hand_in, handout, zipped
 from tools.grade.assignment import load
 from tools.grade.reading import Ungradable
 from tools.grade.sheet import as_text
-from tools.grade.submissions import find_submission, students_in
+from tools.grade.students import Student, Upload, students_in
+from tools.grade.submission import find_submission
 
 SOLVED = as_bytes(filled_in("1-load", {"spread": "spread = 'étalé'"}))
 BLANK, TEXT = handout("1-load"), SOLVED.decode()
 
 
-def zipped(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, as_bytes(content))
-    return buffer.getvalue()
-
-
 def find(folder, files):
-    return find_submission(hand_in(folder, files), load("1-load"))
+    student = Student("a", uploads=(Upload(hand_in(folder, files), folder.name),))
+    return find_submission(student, load("1-load"))
 
 
 ACCEPTED = {
@@ -121,7 +113,8 @@ def test_side_files_come_along_but_none_from_outside(tmp_path):
 def test_who_counts_as_a_student(tmp_path):
     files = ["a/x", "a.zip", "b_1-load.ipynb", "feedback/x", "__MACOSX/x", ".git/x", "index.html"]
     students, others = students_in(hand_in(tmp_path, dict.fromkeys(files, "")))
-    assert (list(students), others) == (["a", "a.zip", "b_1-load", "feedback"], ["index.html"])
+    assert [each.name for each in students] == ["a", "a.zip", "b_1-load", "feedback"]
+    assert others == ["index.html"]
 
 
 @pytest.mark.parametrize(

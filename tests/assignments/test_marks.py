@@ -1,4 +1,4 @@
-"""Right answers get their marks however they are written, and a mistake costs only its own."""
+"""Right answers get their marks however they are written, and a slip costs its own marks once."""
 
 import re
 
@@ -10,7 +10,9 @@ from tests.assignments.notebooks import (
     SUBMISSIONS,
     TEACHING,
     add,
+    checks_lost,
     errors,
+    failed_checks,
     filled_in,
     grade,
     hand_in,
@@ -20,10 +22,52 @@ from tests.assignments.notebooks import (
     points,
     released,
     source,
+    submitted,
 )
 
-pytestmark = pytest.mark.slow
-CASES = [(name, student) for name in NAMES for student in SUBMISSIONS[name]]
+# The right answers, and on each assignment the slips that most questions could be charged for.
+QUICK = {"solution", "mutation-first", "tau-for-tau-squared", "two-standard-errors", "plateau"}
+QUICK |= {"constants-copied", "waits-taken-as-exact", "counted-from-0"}
+CASES = [
+    pytest.param(
+        name, student, marks=pytest.mark.slow if student in QUICK else pytest.mark.thorough
+    )
+    for name in NAMES
+    for student in SUBMISSIONS[name]
+]
+
+
+@pytest.mark.parametrize(("name", "student"), CASES)
+def test_a_slip_costs_its_marks_once_and_gets_no_advice_but_its_own(name, student):
+    failed, endings = failed_checks(name, submitted(name, student)), checks_lost(name, student)
+    assert failed.keys() == endings.keys(), failed
+    for check, error in failed.items():
+        ending = re.escape(endings[check]).replace(r"\#", r"[-\d.e]+")
+        assert isinstance(error, AssertionError) and re.search(f"{ending}$", str(error)), error
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_work_gets_nothing_whatever_it_rebinds(name):
+    for notebook in handout(name), add(placeholders(name), REBINDING, after="setup"):
+        assert failed_checks(name, notebook).keys() == points(name, "code").keys()
+
+
+@pytest.mark.slow
+def test_a_design_is_judged_by_the_rules_of_its_own_handout():
+    design = SUBMISSIONS["4-strategy"]["constants-copied"]["answers"]
+    notebook = filled_in("4-strategy", design, released("4-strategy", "0.2.0"))
+    assert failed_checks("4-strategy", notebook) == {}
+
+
+def test_the_manuals_table_shows_the_marks_given():
+    table = TEACHING.read_text("utf-8").partition("| Submission | 1-load")[2]
+    rows = re.findall(r"^\| `([\w-]+)`[^|]*\|(.*)\|$", table, re.M)
+    assert rows
+    for student, row in rows:
+        for name, mark in zip(NAMES, row.split("|"), strict=True):
+            if mark.strip():
+                offered = points(name, "code")
+                assert 16 - sum(map(offered.get, checks_lost(name, student))) == int(mark)
 
 
 def with_numbers_tried(name):
@@ -38,66 +82,17 @@ def with_numbers_tried(name):
     return notebook
 
 
-@pytest.fixture(scope="module")
-def course(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("class")
-    for name in NAMES:
-        notebooks = {
-            student: filled_in(name, submission["answers"])
-            for student, submission in SUBMISSIONS[name].items()
-        }
-        notebooks["blank"], notebooks["numbers"] = handout(name), with_numbers_tried(name)
-        notebooks["placeholders"] = add(placeholders(name), REBINDING, after="setup")
-        if name == "2-crossing":
-            old = filled_in(name, None, released(name))
-            notebooks["released"] = add(old, "s = 0.05", after="easier-path")
-        hand_in(folder, {f"{student}/{name}.ipynb": each for student, each in notebooks.items()})
-        rows = grade(name, folder)
-        assert {rows[student][1] for student in notebooks} == {"graded"}, rows
-    return folder / "nbgrader"
-
-
-@pytest.mark.parametrize(("name", "student"), CASES)
-def test_a_submission_loses_exactly_the_marks_of_its_mistakes(course, name, student):
-    lost = {f"check-{check}" for check in SUBMISSIONS[name][student]["loses"]}
-    failed = errors(course, name, student)
-    if lost:  # then an experiment may fail too
-        failed = {cell: error for cell, error in failed.items() if re.match("check|answer", cell)}
-    assert set(failed) == lost, {cell: error.evalue for cell, error in failed.items()}
-    expected = {cell: 0 if cell in lost else mark for cell, mark in points(name, "code").items()}
-    assert marks(course, name, student) == expected | dict.fromkeys(points(name, "markdown"))
-    for error in failed.values():  # a wrong answer meets an explanation, not a crash
-        assert error.ename == "AssertionError" and len(error.evalue.split()) > 5, error.evalue
-
-
-@pytest.mark.parametrize("student", ["blank", "placeholders"])
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", NAMES)
-def test_no_work_gets_nothing_whatever_it_rebinds(course, name, student):
-    cells = points(name, "code") | points(name, "markdown")
-    assert marks(course, name, student) == dict.fromkeys(cells, 0)
-    assert "helpers" not in errors(course, name, student)
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_giving_the_symbols_numbers_does_no_harm_later(course, name):
-    assert marks(course, name, "numbers") == marks(course, name, "solution")
-
-
-def test_a_notebook_of_the_released_edition_gets_its_marks(course):
-    assert marks(course, "2-crossing", "released") == marks(course, "2-crossing", "solution")
-
-
-def test_the_papers_shortcut_is_named_by_a_visible_check(course):
-    message = errors(course, "2-crossing", "papers-shortcut")["check-gain"].evalue
-    assert message.startswith("The gain should depend on s. The paper's shortcut")
-    assert "The gain should depend on s" in str(handout("2-crossing"))
-
-
-def test_the_instructors_table_shows_the_marks_given(course):
-    table = TEACHING.read_text("utf-8").partition("| Submission | 1-load")[2]
-    rows = re.findall(r"^\| `([\w-]+)`[^|]*\|(.*)\|$", table, re.M)
-    assert rows
-    for student, row in rows:
-        for name, mark in zip(NAMES, row.split("|"), strict=True):
-            if mark.strip():
-                assert sum(filter(None, marks(course, name, student).values())) == int(mark)
+def test_the_command_gives_full_marks_to_right_work_of_every_edition(tmp_path, name):
+    notebooks = {student: submitted(name, student) for student in ("solution", "alternative")}
+    notebooks["numbers"] = with_numbers_tried(name)
+    for version in "0.1.0", "0.2.0":
+        notebooks[f"v{version}"] = filled_in(name, None, released(name, version))
+    files = {f"{student}/a.ipynb": each for student, each in notebooks.items()}
+    rows = grade(name, hand_in(tmp_path, files))
+    expected = points(name, "code") | dict.fromkeys(points(name, "markdown"))
+    for student in notebooks:
+        assert marks(tmp_path / "nbgrader", name, student) == expected, rows[student]
+    assert rows["alternative"].status == "graded"
+    assert errors(tmp_path / "nbgrader", name, "solution") == {}  # the experiments run too

@@ -1,6 +1,7 @@
 """The assignments as they are written and handed out."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from tools.grade.assignment import load
 SECRET = re.compile(r"# BEGIN (SOLUTION|HIDDEN TESTS)\n(.*?)# END \1", re.S)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_student_versions_are_up_to_date():
     committed = {path.name: path.read_text("utf-8") for path in ASSIGNMENTS.glob("*.ipynb")}
     assert committed == student_versions(), "run `make assignments`"
@@ -23,13 +24,16 @@ def test_the_student_versions_are_up_to_date():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_grader_knows_the_student_version(name):
-    known = [(label, each.source) for label, each in load(name).handout.items()]
-    assert known == [(each.id, each.source) for each in handout(name).cells]
+    known = [(label, each.source, each.metadata) for label, each in load(name).handout.items()]
+    committed = [(each.id, each.source, each.metadata) for each in handout(name).cells]
+    assert known == committed, "run `make assignments`"
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_check_is_failed_by_some_attempt(name):
-    lost = {f"check-{check}" for each in SUBMISSIONS[name].values() for check in each["loses"]}
+    lost = {
+        f"check-{check}" for each in SUBMISSIONS[name].values() for check in each.get("loses", [])
+    }
     assert lost == set(points(name, "code"))
 
 
@@ -74,7 +78,7 @@ def test_the_false_alarm_rate_is_as_stated(trials, chance):
     expect_share, rejected = defined_by("3-simulator")["expect_share"], []
     for count in range(trials + 1):
         try:
-            expect_share(count, trials, chance, "events", "")
+            expect_share(count, trials, chance, "events")
         except AssertionError:
             rejected.append(count)
     assert 1e-10 < binom.pmf(rejected, trials, chance).sum() < 1e-9
@@ -87,6 +91,7 @@ def test_the_false_alarm_rate_is_as_stated(trials, chance):
         ("Range:", lambda w: np.nan),
         ("Blur:", simcore.SIM(2)),
         ("Budget:", simcore.CM(3.6)),
+        ("Alarm:", lambda w: np.clip(3 * 2 ** ((1 - w) / 0.05), 1, 100)),
         ("Calm:", simcore.CM(3.4)),
         ("Return a number", lambda w: w / sp.Symbol("U")),
     ],
@@ -96,7 +101,7 @@ def test_each_rule_of_the_design_is_enforced_without_a_hint(rule, strategy):
         defined_by("4-strategy", "rules")["speed_within_rules"](strategy)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("question", "series", "answer"),
     [
@@ -132,6 +137,14 @@ def test_no_line_of_a_secret_is_handed_out():
     pages = [page.read_text("utf-8") for page in (TEACHING, ASSIGNMENTS / "index.md")]
     assert not found_in(pages + [each.source for name in NAMES for each in handout(name).cells])
     assert found_in(each.source for name in NAMES for each in source(name).cells) == lines
+
+
+def test_no_page_of_the_site_says_where_the_solutions_are():
+    listed = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
+    pages = [ROOT / f"{name}{suffix}" for name in listed for suffix in (".md", ".ipynb")]
+    assert TEACHING in pages
+    for page in filter(Path.exists, pages):
+        assert not re.search(r"assignments/source|tests[/.]assignments", page.read_text("utf-8"))
 
 
 def test_the_book_lists_only_student_versions():

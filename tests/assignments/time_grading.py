@@ -7,15 +7,23 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.assignments.notebooks import ROOT, SUBMISSIONS, filled_in, hand_in, points, sheet
+from tests.assignments.notebooks import (
+    ROOT,
+    SUBMISSIONS,
+    checks_lost,
+    hand_in,
+    points,
+    sheet,
+    submitted,
+)
 from tools.assignments import NAMES
 
 
 def time_class(name, size):
     """The students hand in, in turn, the right and wrong submissions of the tests."""
-    attempts = itertools.islice(itertools.cycle(SUBMISSIONS[name].values()), size)
+    attempts = itertools.islice(itertools.cycle(SUBMISSIONS[name]), size)
     students = {f"student-{number}": each for number, each in enumerate(attempts, 1)}
-    files = {f"{key}/a.ipynb": filled_in(name, each["answers"]) for key, each in students.items()}
+    files = {f"{key}/a.ipynb": submitted(name, each) for key, each in students.items()}
     with tempfile.TemporaryDirectory() as scratch:
         folder = hand_in(Path(scratch), files)
         command = ["make", "grade", f"ASSIGNMENT={name}", f"FROM={folder}"]
@@ -23,8 +31,8 @@ def time_class(name, size):
         subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
         seconds, rows = time.perf_counter() - start, sheet(folder)
     for student, attempt in students.items():
-        lost = sum(points(name, "code")[f"check-{check}"] for check in attempt["loses"])
-        assert rows[student] == (f"{16 - lost:g}", "graded"), (student, rows[student])
+        lost = sum(map(points(name, "code").get, checks_lost(name, attempt)))
+        assert rows[student].score == f"{16 - lost:g}", (attempt, rows[student])
     return seconds
 
 

@@ -10,12 +10,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.assignments.notebooks import (
-    ROOT,
-    cell,
-    hand_in,
-    source,
-)
+from tests.assignments.notebooks import ROOT, cell, hand_in, source
 from tests.browser.jupyterlab import PATIENCE, command, open_notebook, serving
 
 pytestmark = pytest.mark.slow

@@ -1,12 +1,20 @@
-"""Grade a class: `make grade ASSIGNMENT=1-load FROM=folder`.
+"""Grade a class: `make grade ASSIGNMENT=1-load FROM=download [ROSTER=file]`.
 
-A submission passes through the modules in this order:
+The work passes through the modules in this order:
 
-    submissions   find each student's notebook among the files handed in
-    reading       take its cells, trusting nothing about the file
+    unpack        unpack a zipped download
+    students      group its files by student
+    submission    find a student's notebook among those `files`
+    reading       read its cells, trusting nothing about the file
     rebuild       put the student's work into a fresh copy of the assignment
     execute       run that within limits, in a `session` whose process runs `shell`
+    copies        compare the answers with the model's and with classmates'
     gradebook     record the marks for nbgrader, where the written answers are marked
     sheet         write grades.csv
-    feedback      write a page for each student
+    roster        fill the marks into the course system's own file
+    feedback      write a page for each student, and a zip for the course system
 """
+
+
+class BadRequest(Exception):
+    """A fault in what the lecturer asked for, in words that say how to mend it."""

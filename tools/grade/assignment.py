@@ -19,6 +19,7 @@ SUPPORT = ("setup", "helpers", "rules")
 @dataclass(frozen=True)
 class Assignment:
     name: str
+    source: NotebookNode  # with the model answers
     master: NotebookNode  # the answers are blank, and the checks have their hidden parts
     handout: dict[str, NotebookNode]  # by grade_id, in order
 
@@ -37,11 +38,15 @@ class Assignment:
         return sum(cell.metadata.nbgrader.points for cell in self.master.cells if is_check(cell))
 
     @property
+    def all_marks(self) -> float:
+        return sum(cell.metadata.nbgrader.points for cell in self.master.cells if is_grade(cell))
+
+    @property
     def _text(self) -> str:
         return "\n".join(cell.source for cell in self.handout.values())
 
     def question(self, grade_id: str) -> str:
-        """Such as "question 3", for the one that a cell belongs to."""
+        """Name the question that a cell belongs to, such as "question 3"."""
         above = list(self.handout.values())[: list(self.handout).index(grade_id) + 1]
         headings = HEADING.findall("\n".join(cell.source for cell in above))
         return headings[-1].split(":")[0].lower() if headings else "the opening cells"
@@ -50,15 +55,18 @@ class Assignment:
 @cache
 def load(name: str) -> Assignment:
     """Take the steps of `nbgrader generate_assignment`, without a course folder."""
-    master = nbformat.read(ASSIGNMENTS / "source" / name / f"{name}.ipynb", as_version=4)
+    source = nbformat.read(ASSIGNMENTS / "source" / name / f"{name}.ipynb", as_version=4)
+    master = copy.deepcopy(source)
     for step in "LockCells", "ClearSolutions", "ClearOutput", "ComputeChecksums":
         master, _ = getattr(preprocessors, step)().preprocess(master, {})
-    handout, _ = preprocessors.ClearHiddenTests().preprocess(copy.deepcopy(master), {})
-    return Assignment(name, master, {grade_id(cell): cell for cell in handout.cells})
+    handout = copy.deepcopy(master)
+    for step in "ClearHiddenTests", "ComputeChecksums":
+        handout, _ = getattr(preprocessors, step)().preprocess(handout, {})
+    return Assignment(name, source, master, {grade_id(cell): cell for cell in handout.cells})
 
 
 def grade_id(cell: NotebookNode) -> str | None:
-    """None for a cell that the student added."""
+    """Return nbgrader's label for a cell, or None for a cell that the student added."""
     return cell.metadata.get("nbgrader", {}).get("grade_id")
 
 
@@ -66,7 +74,12 @@ def is_check(cell: NotebookNode) -> bool:
     return is_grade(cell) and not is_solution(cell)
 
 
+def is_students(cell: NotebookNode) -> bool:
+    """Tell whether the student wrote a cell: an answer, or one that they added."""
+    return is_solution(cell) or grade_id(cell) is None
+
+
 def is_support(cell: NotebookNode) -> bool:
-    """Whether a given cell sets things up for the answers or the checks."""
+    """Tell whether a given cell sets things up for the answers or the checks."""
     name = grade_id(cell) or ""
     return name in SUPPORT or name.startswith("symbols-")

@@ -6,67 +6,102 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 from tools.assignments import NAMES
+from tools.grade import BadRequest
 from tools.grade.assignment import Assignment, load
+from tools.grade.copies import find_copies
 from tools.grade.feedback import write_feedback
 from tools.grade.folders import output_folder
 from tools.grade.gradebook import record
 from tools.grade.result import Result, grade
+from tools.grade.roster import Roster
 from tools.grade.session import CANCELLED
-from tools.grade.sheet import write_sheet
-from tools.grade.submissions import students_in
+from tools.grade.sheet import format_mark, sheet_of, write_keeping_edits
+from tools.grade.students import Student
 
 MOST_WORKERS = 8  # each may use 2 GB
 
 
-def grade_class(name: str, folder: Path, seconds: float) -> None:
-    students, others = students_in(folder)
-    if not students:
-        raise SystemExit(f"FROM must have a subfolder for each student, and {folder} has none.")
-    if others := [other for other in others if not other.startswith("grades")]:
-        print(f"Left out, as neither a folder, a notebook nor a zip file: {', '.join(others)}")
-    assignment = {each: load(each) for each in NAMES}[name]
+def grade_class(
+    name: str, students: list[Student], folder: Path, seconds: float, roster: Roster | None
+) -> None:
+    """Grade the students on the named assignment, and write the results into `folder`."""
+    assignment = {each: load(each) for each in NAMES}[name]  # all, before the threads need them
+    for system in {student.system for student in students} - {""}:
+        print(f"Read as a download from {system}.")
     results = _grade_all(students, assignment, seconds)
+    _note_copies(results, assignment)
 
     for stop in signal.SIGINT, signal.SIGTERM:  # what is left takes seconds, and belongs together
         signal.signal(stop, signal.SIG_IGN)
-    _write(results, assignment, folder)
-    if len(results) == 1 and "notebooks were handed in" in results[0].status:
-        print(f"If {results[0].student} holds the whole class, name that folder in FROM.")
+    write_results(results, assignment, folder, roster)
+    if len(results) == 1 and not students[0].id and "notebooks were handed" in results[0].status:
+        print(f"If {students[0].name} holds the whole class, name that in FROM.")
 
 
-def _grade_all(students: dict[str, Path], assignment: Assignment, seconds: float) -> list[Result]:
+def _grade_all(students: list[Student], assignment: Assignment, seconds: float) -> list[Result]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with ThreadPoolExecutor(min(cores or 1, MOST_WORKERS)) as pool:
         try:
-            jobs = [pool.submit(grade, *each, assignment, seconds) for each in students.items()]
+            jobs = [pool.submit(grade, student, assignment, seconds) for student in students]
             for count, job in enumerate(as_completed(jobs), 1):
-                result = job.result()
-                score = "" if result.score is None else f"{result.score:g}"
-                progress = f"{count}/{len(jobs)}"
-                print(f"{progress:>7}  {result.student:24} {score:>2}  {result.status}", flush=True)
+                result, progress = job.result(), f"{count}/{len(jobs)}"
+                name, score = result.student.name, format_mark(result.score)
+                print(f"{progress:>7}  {name:24} {score:>2}  {result.status}", flush=True)
         except BaseException:
             CANCELLED.set()
             raise
     return [job.result() for job in jobs]
 
 
-def _write(results: list[Result], assignment: Assignment, folder: Path) -> None:
-    course, sheet = output_folder(folder, "nbgrader"), folder / "grades.csv"
-    kept = write_sheet(results, sheet, course / f"last-{assignment.name}.csv")
-    graded = sum(result.score is not None for result in results)
-    print(f"\nGraded {graded} of {len(results)}, out of {assignment.automatic_marks:g}: {sheet}")
-    if kept:
-        print(f"The earlier sheet held something else, and is kept as {kept}")
+def _note_copies(results: list[Result], assignment: Assignment) -> None:
+    notebooks = {each.student.name: each.notebook for each in results if each.notebook}
+    notes = find_copies(notebooks, assignment)
+    for result in results:
+        result.copy_note = notes.get(result.student.name, "")
+        if result.copy_note:
+            print(f"{result.student.name}: {result.copy_note}")
 
-    feedback = output_folder(folder, "feedback")
+
+def write_results(
+    results: list[Result], assignment: Assignment, folder: Path, roster: Roster | None
+) -> None:
+    """Write the gradebook, grades.csv, the feedback and, given a roster, upload.csv."""
+    course, sheet = output_folder(folder, "nbgrader"), folder / "grades.csv"
+    failure = None
     try:
         record(results, assignment, course)
     except Exception as error:  # such as a locked gradebook, or one for other cells
-        raise SystemExit(
-            f"The gradebook in {course} could not be updated: {error}\n"
-            "Close Formgrader, or move that folder elsewhere to start a new one, and grade again."
-        ) from None
-    finally:
-        write_feedback(results, assignment, feedback)
-        print(f"Feedback: {feedback}")
-    print(f"To mark the written answers, start JupyterLab in {course}")
+        failure = error
+        for result in results:
+            result.total = result.unmarked = None
+
+    graded = sum(result.score is not None for result in results)
+    print(f"\nGraded {graded} of {len(results)}, out of {assignment.automatic_marks:g}: {sheet}")
+    _write(sheet, sheet_of(results), course / f"last-{assignment.name}.csv")
+    feedback = output_folder(folder, "feedback")
+    archive = write_feedback(results, assignment, feedback)
+    print(f"Feedback: {feedback}" + (f"\nFeedback to upload: {archive}" if archive else ""))
+    if failure:
+        raise BadRequest(
+            f"The gradebook in {course} could not be updated: {failure}\n"
+            "So there are no totals, and no new upload.csv. Close Formgrader, or move that folder "
+            "elsewhere to start a new one, and grade again."
+        )
+
+    upload = folder / "upload.csv"
+    if roster:
+        totals = {result.student: result.total for result in results}
+        data, report = roster.filled(totals, assignment.all_marks)
+        print(f"Marks to upload: {upload}", *report, sep="\n  ")
+        _write(upload, data, course / f"last-upload-{assignment.name}.csv")
+    elif upload.exists():
+        print(f"{upload} is from an earlier run. Give ROSTER to bring it up to date.")
+    unmarked = sum(result.unmarked or 0 for result in results)
+    print(f"Written answers still unmarked: {unmarked}")
+    if unmarked:
+        print(f"The totals lack those marks. Give them in {course}, and grade again.")
+
+
+def _write(path: Path, data: bytes, record: Path) -> None:
+    if kept := write_keeping_edits(path, data, record):
+        print(f"The earlier {path.name} held something else, and is kept as {kept}")

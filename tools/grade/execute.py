@@ -9,67 +9,84 @@ from pathlib import Path
 from nbformat import NotebookNode, from_dict, v4
 from nbgrader.utils import is_solution
 
-from tools.grade.assignment import Assignment, grade_id, is_check, is_support
+from tools.grade.assignment import Assignment, grade_id, is_check, is_students, is_support
 from tools.grade.session import Limit, Outcome, Session
+from tools.grade.submission import first_few
 
-PICTURE_AND_TEXT_CHARACTERS = 10**7  # kept from one notebook
+OUTPUT_CHARACTERS = 10**7  # of pictures and text, kept from one notebook
+SUPPORT_SECONDS = 60  # the least for the assignment's own set-up, whatever the limit
+REPLAY_SECONDS = 1  # for a cell that ran out of time before a restart
+DEFINITION_SECONDS = 5  # for the imports and functions of a cell that crashed
+
+# Multiples of the limit for one cell. They keep a notebook full of endless loops to minutes.
+SHORT = 1 / 16  # enough to define things. Also for a function that has already hung
+AFTER_MANY_STOPS = 1 / 5
+ONE_CHECK = 6  # if its simulator keeps finishing runs
+ALL_MARKED = 12  # answers and checks
+ALL_UNMARKED = 2  # experiments and added cells. Later ones get SHORT,
+LAST_UNMARKED = 3  # and beyond this they are skipped
+MANY_STOPS = 3
 
 
-class Allowance:
-    """One student's time. Every limit is a multiple of `seconds`, the limit for one cell."""
+class TimeBudget:
+    """One student's time, given `seconds` for one cell and the names of their `functions`."""
 
     def __init__(self, seconds: float, functions: set[str]) -> None:
         self.seconds, self.functions = seconds, functions
-        self.marked, self.unmarked, self.stops = 0.0, 0.0, 0
-        self.suspects: frozenset[str] = frozenset()
+        self.marked_seconds, self.unmarked_seconds, self.stops = 0.0, 0.0, 0
+        self.hung_functions: frozenset[str] = frozenset()
 
     def limit(self, cell: NotebookNode) -> Limit | None:
-        """None if the cell is to be skipped."""
-        whole = self.seconds
-        brief = max(whole / 16, 1)
+        """Return the cell's limit, or None if it is to be skipped."""
+        full = self.seconds
+        short = max(SHORT * full, 1)
         if is_support(cell):
-            return Limit(max(whole, 60), max(whole, 60))
-        if not _is_marked(cell):  # the short limit still lets later cells define things
-            left = max(min(whole, 2 * whole - self.unmarked), brief)
-            return Limit(left, left, brief, self.suspects) if self.unmarked < 3 * whole else None
-        stalled = whole if self.stops < 3 else max(whole / 5, brief)
-        total = max(min(6 * whole, 12 * whole - self.marked), stalled)
-        return Limit(stalled, total, brief, self.suspects)
+            stalled = total = max(full, SUPPORT_SECONDS)
+        elif _is_marked(cell):
+            stalled = full if self.stops < MANY_STOPS else max(AFTER_MANY_STOPS * full, short)
+            total = max(min(ONE_CHECK * full, ALL_MARKED * full - self.marked_seconds), stalled)
+        elif self.unmarked_seconds < LAST_UNMARKED * full:
+            stalled = total = max(min(full, ALL_UNMARKED * full - self.unmarked_seconds), short)
+        else:
+            return None
+        return Limit(stalled, total, short, self.hung_functions)
 
     def charge(self, cell: NotebookNode, outcome: Outcome) -> None:
         if _is_marked(cell):
-            self.marked += outcome.seconds
+            self.marked_seconds += outcome.seconds
             self.stops += outcome.seconds >= self.seconds and bool(outcome.fault)
         elif not is_support(cell):
-            self.unmarked += outcome.seconds
+            self.unmarked_seconds += outcome.seconds
         # Only a check's inputs are known to be small. A slow experiment proves nothing.
         if is_check(cell):
             called = [name for name in outcome.stuck_in if name in self.functions]
-            self.suspects |= set(called[:1])
+            self.hung_functions |= set(called[:1])
 
 
-class Runner:
+class RestartingSession:
     """A session that starts again after a crash, with the student's earlier cells run again."""
 
     def __init__(self, scratch: Path, folder: Path) -> None:
-        self.places = scratch, folder
-        self.session = Session(*self.places)
-        self.history: list[tuple[str, Limit]] = []
+        self.scratch, self.folder = scratch, folder
+        self.session = Session(scratch, folder)
+        self.history: list[tuple[str, Limit, bool]] = []  # the arguments of Session.run
 
     def run(self, cell: NotebookNode, limit: Limit) -> Outcome:
         while not self.session.alive:
             self._restart()
-        outcome = self.session.run(cell.source, limit)
-        defines = is_solution(cell) or is_support(cell) or grade_id(cell) is None
+        by_student = is_students(cell)
+        outcome = self.session.run(cell.source, limit, by_student)
+        defines = by_student or is_support(cell)
         if defines and self.session.alive:
-            again = Limit(1, 1) if outcome.fault else limit
-            self.history.append((cell.source, again))
+            again = Limit(REPLAY_SECONDS, REPLAY_SECONDS) if outcome.fault else limit
+            self.history.append((cell.source, again, by_student))
         elif defines and (definitions := _definitions(cell.source)):
-            self.history.append((definitions, Limit(5, 5)))
+            again = Limit(DEFINITION_SECONDS, DEFINITION_SECONDS)
+            self.history.append((definitions, again, by_student))
         return outcome
 
     def _restart(self) -> None:
-        self.session = Session(*self.places)
+        self.session = Session(self.scratch, self.folder)
         for step in self.history:
             self.session.run(*step)
             if not self.session.alive:
@@ -80,28 +97,30 @@ class Runner:
 def execute(
     notebook: NotebookNode, side_files: dict[str, bytes], assignment: Assignment, seconds: float
 ) -> list[str]:
-    """Fill in the outputs, and return notes on the cells that had to be stopped."""
+    """Fill in the outputs, and return notes on stopped cells and on imports that failed."""
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    written = "\n".join(cell.source for cell in cells if is_solution(cell) or not grade_id(cell))
-    allowance = Allowance(seconds, set(re.findall(r"def (\w+)", written)) - {"_check"})
-    faults: dict[str, list[str]] = {}
-    room = PICTURE_AND_TEXT_CHARACTERS
+    written = "\n".join(cell.source for cell in cells if is_students(cell))
+    budget = TimeBudget(seconds, set(re.findall(r"def (\w+)", written)) - {"_check"})
+    faults: dict[str, list[str]] = {}  # where each happened
+    characters_left = OUTPUT_CHARACTERS
     with tempfile.TemporaryDirectory(prefix="grade-", ignore_cleanup_errors=True) as scratch:
-        runner = Runner(Path(scratch), _working_copy(Path(scratch), side_files))
+        runner = RestartingSession(Path(scratch), _working_copy(Path(scratch), side_files))
         try:
             for count, cell in enumerate(cells, 1):
-                limit = allowance.limit(cell)
+                limit = budget.limit(cell)
                 outcome = runner.run(cell, limit) if limit else Outcome(fault="ran out of time")
-                allowance.charge(cell, outcome)
-                room -= len(str(outcome.outputs))
-                kept = [each for each in outcome.outputs if room > 0 or "ename" in each]
+                budget.charge(cell, outcome)
+                characters_left -= len(str(outcome.outputs))
+                kept = [each for each in outcome.outputs if characters_left > 0 or "ename" in each]
                 cell.execution_count, cell.outputs = count, from_dict(kept)
                 if outcome.fault:
                     message = f"The code {outcome.fault}."
                     stop = {"ename": "Stopped", "evalue": message, "traceback": [message]}
                     cell.outputs.append(v4.new_output("error", **stop))
-                    if place := _place(cell, assignment):
-                        faults.setdefault(outcome.fault, []).append(place)
+                missing = first_few(outcome.missing_imports)
+                for fault in outcome.fault, missing and f"could not import {missing}":
+                    if fault and (place := _place(cell, assignment)):
+                        faults.setdefault(fault, []).append(place)
         finally:
             runner.session.close()
     return [f"the code {fault} in {', '.join(dict.fromkeys(at))}" for fault, at in faults.items()]
@@ -112,14 +131,14 @@ def _is_marked(cell: NotebookNode) -> bool:
 
 
 def _place(cell: NotebookNode, assignment: Assignment) -> str | None:
-    """None for the assignment's own experiments, which carry no marks."""
+    """Name a cell for the status. The assignment's own experiments carry no marks, and get None."""
     if grade_id(cell) is None:
         return "an added cell"
     return assignment.question(grade_id(cell)) if _is_marked(cell) or is_support(cell) else None
 
 
 def _definitions(source: str) -> str:
-    """The imports and functions of a cell, without the lines that tried them out."""
+    """Return the imports and functions of a cell, without the lines that tried them out."""
     try:
         statements = ast.parse(source).body
     except (SyntaxError, ValueError):

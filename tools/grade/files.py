@@ -1,5 +1,6 @@
-"""The files that one student handed in, through any folders and zip files. Nothing is written."""
+"""List the files of an upload, through any folders and zip files. Nothing is written."""
 
+import contextlib
 import io
 import os
 import zipfile
@@ -11,9 +12,10 @@ from pathlib import Path, PurePosixPath
 
 from tools.grade.reading import Ungradable
 
-MEGABYTES = 100
-ZIP_DEPTH = 3
-CLUTTER = {"__MACOSX", "__pycache__", "site-packages", "Thumbs.db", "desktop.ini"}
+MEGABYTES = 100  # the most that is read from one file, which a zip could make endless
+ZIP_DEPTH = 3  # of zip files inside zip files
+ENCRYPTED, UTF_8 = 0x1, 0x800  # flags of a zip file's member
+IGNORED = {"__MACOSX", "__pycache__", "site-packages", "Thumbs.db", "desktop.ini"}
 
 
 @dataclass(frozen=True)
@@ -22,47 +24,59 @@ class File:
     read: Callable[[], bytes]  # raises Ungradable
     size: int = 0
     saved: tuple[int, ...] = ()
-    broken: bool = False
+    unreadable: bool = False
 
 
-def is_clutter(name: str) -> bool:
-    return name.startswith(".") or name in CLUTTER
+def is_ignored(name: str) -> bool:
+    return name.startswith(".") or name in IGNORED
 
 
-def files_in(submission: Path) -> Iterator[File]:
-    """A submission that is itself a link is followed, since only the lecturer can make one."""
-    if os.path.isdir(submission):
-        yield from _folder(submission, PurePosixPath())
+def member_path(member: zipfile.ZipInfo) -> PurePosixPath:
+    """Return a zipped file's relative path. Some programs write UTF-8 without saying so."""
+    name = member.filename
+    if not member.flag_bits & UTF_8:
+        with contextlib.suppress(UnicodeError):
+            name = name.encode("cp437").decode("utf-8")
+    return PurePosixPath(name.replace("\\", "/").lstrip("/"))
+
+
+def files_in(upload: Path, name: str) -> Iterator[File]:
+    """List a folder's or a zip's files, or else the one file, as `name`.
+
+    An upload that is itself a link is followed, since only the lecturer can make one.
+    """
+    if os.path.isdir(upload):
+        yield from _files_in_folder(upload, PurePosixPath())
     else:
-        yield from _file(submission, PurePosixPath(submission.name))
+        yield from _file_or_zip(upload, PurePosixPath(name))
 
 
-def _folder(folder: Path, place: PurePosixPath) -> Iterator[File]:
+def _files_in_folder(folder: Path, place: PurePosixPath) -> Iterator[File]:
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
     except OSError as error:
-        yield _broken(place if place.name else PurePosixPath("the folder"), _reason(error))
+        yield _unreadable(place if place.name else PurePosixPath("the folder"), _reason(error))
         return
     for entry in entries:
-        if is_clutter(entry.name):
+        if is_ignored(entry.name):
             continue
         if entry.is_symlink():  # it could lead to another student's work
-            yield _broken(place / entry.name, "is a link, and links are not followed")
+            yield _unreadable(place / entry.name, "is a link, and links are not followed")
         elif entry.is_dir():
-            yield from _folder(Path(entry), place / entry.name)
+            yield from _files_in_folder(Path(entry), place / entry.name)
         elif entry.is_file():
-            yield from _file(Path(entry), place / entry.name)
+            yield from _file_or_zip(Path(entry), place / entry.name)
 
 
-def _file(path: Path, place: PurePosixPath) -> Iterator[File]:
+def _file_or_zip(path: Path, place: PurePosixPath) -> Iterator[File]:
     try:
         status = path.stat()
         zipped = _may_be_zip(place) and path.is_file() and zipfile.is_zipfile(path)
     except OSError as error:
-        yield _broken(place, _reason(error))
+        yield _unreadable(place, _reason(error))
         return
     if zipped or place.suffix.lower() == ".zip":
-        yield from _zip(path, place, ZIP_DEPTH)
+        yield from _files_in_zip(path, place, ZIP_DEPTH)
     else:
         saved = datetime.fromtimestamp(max(0, status.st_mtime)).timetuple()[:6]
         yield File(place, partial(_read, partial(path.open, "rb")), status.st_size, saved)
@@ -72,24 +86,24 @@ def _may_be_zip(place: PurePosixPath) -> bool:
     return place.suffix.lower() in (".ipynb", "")
 
 
-def _zip(source: Path | io.BytesIO, place: PurePosixPath, depth: int) -> Iterator[File]:
+def _files_in_zip(source: Path | io.BytesIO, place: PurePosixPath, depth: int) -> Iterator[File]:
     try:
         archive = zipfile.ZipFile(source)
     except (OSError, zipfile.BadZipFile, ValueError, NotImplementedError):
-        yield _broken(place, "is a zip file that is cut off or cannot be opened")
+        yield _unreadable(place, "is a zip file that is cut off or cannot be opened")
         return
     for member in archive.infolist():
-        path = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
-        if member.is_dir() or any(map(is_clutter, path.parts)):  # ".." is clutter too
+        path = member_path(member)
+        if member.is_dir() or any(map(is_ignored, path.parts)):  # ".." is ignored too
             continue
         read = partial(_read, partial(archive.open, member))
-        if member.flag_bits & 1:
-            yield _broken(place / path, "needs a password")
+        if member.flag_bits & ENCRYPTED:
+            yield _unreadable(place / path, "needs a password")
         elif path.suffix.lower() == ".zip" and depth > 1:
             try:
-                yield from _zip(io.BytesIO(read()), place / path, depth - 1)
+                yield from _files_in_zip(io.BytesIO(read()), place / path, depth - 1)
             except Ungradable as error:
-                yield _broken(place / path, str(error))
+                yield _unreadable(place / path, str(error))
         else:
             yield File(place / path, read, member.file_size, member.date_time)
 
@@ -109,8 +123,8 @@ def _reason(error: Exception) -> str:
     return f"cannot be read ({getattr(error, 'strerror', None) or error})"
 
 
-def _broken(place: PurePosixPath, reason: str) -> File:
+def _unreadable(place: PurePosixPath, reason: str) -> File:
     def read() -> bytes:
         raise Ungradable(reason)
 
-    return File(place, read, broken=True)
+    return File(place, read, unreadable=True)

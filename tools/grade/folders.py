@@ -1,4 +1,4 @@
-"""The folders that grading adds to a class's folder, each known by the note inside it."""
+"""Name what grading adds to a class's folder. It knows its own folders by the note inside."""
 
 import itertools
 import os
@@ -19,8 +19,14 @@ def is_output(path: Path) -> bool:
         return False
 
 
+def unused_path(path: Path) -> Path:
+    """Return the path with the first free ending of -earlier-1, -earlier-2 and so on."""
+    choices = (path.with_stem(f"{path.stem}-earlier-{n}") for n in itertools.count(1))
+    return next(choice for choice in choices if not os.path.lexists(choice))
+
+
 def output_folder(parent: Path, name: str) -> Path:
-    """`name`, or `name-2` and so on if a student or the lecturer has taken it."""
+    """Make the folder `name`, or `name-2` and so on if a student or the lecturer has taken it."""
     choices = (parent / (name if n == 1 else f"{name}-{n}") for n in itertools.count(1))
     folder = next(path for path in choices if is_output(path) or not os.path.lexists(path))
     folder.mkdir(exist_ok=True)

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import sysconfig
+import textwrap
 import unicodedata
 import warnings
 from pathlib import Path
@@ -19,22 +20,23 @@ from sqlalchemy import URL
 from sqlalchemy.exc import SAWarning
 
 from tools.assignments import ASSIGNMENTS
-from tools.grade.assignment import Assignment, grade_id
+from tools.grade.assignment import Assignment, grade_id, is_students
 from tools.grade.result import Result
 
 COURSE_ID = "valley-crossing"  # as in nbgrader_config.py
+ID_CHARACTERS = 60  # well within the length of a file's name
 STEPS = ("submitted", "autograded")
 
 
 def student_id(name: str) -> str:
-    """nbgrader puts ids into paths, patterns and pages, so only a plain name can be its own."""
+    """Return an id that is safe in nbgrader's paths, patterns and pages. A plain name is kept."""
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
-    plain = "-".join(re.findall(r"[a-z0-9_]+", letters))[:60] or "student"
+    plain = "-".join(re.findall(r"[a-z0-9_]+", letters))[:ID_CHARACTERS] or "student"
     return name if name == plain else f"{plain}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
 def record(results: list[Result], assignment: Assignment, course: Path) -> None:
-    """Store the automatic marks, and copy any marks and comments given by hand into `results`."""
+    """Store the automatic marks, and copy the totals and any marker's work into `results`."""
     # nbgrader runs `alembic` to start a gradebook, and sets off harmless warnings in filling it.
     os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
     warnings.filterwarnings("ignore", "Object of type .* not in session", SAWarning)
@@ -49,21 +51,22 @@ def record(results: list[Result], assignment: Assignment, course: Path) -> None:
 
     with Gradebook(url, COURSE_ID) as gradebook:
         for result in results:
-            student = student_id(result.student)
+            student = student_id(result.student.key)
             if result.notebook is None:
-                _forget(gradebook, course, name, student)
+                _remove_unmarked(gradebook, course, name, student)
                 continue
-            gradebook.update_or_create_student(student)
+            shown_name = re.sub(r"[^\w .-]", "", result.student.name) if result.student.id else None
+            gradebook.update_or_create_student(student, last_name=shown_name)
             (entry,) = gradebook.update_or_create_submission(name, student).notebooks
             notebook = _without_markup(result.notebook)
             paths = [course / step / student / name / f"{name}.ipynb" for step in STEPS]
             _enter_marks(entry, notebook, _sources(paths[-1]), result)
             gradebook.db.commit()
-            text = nbformat.v4.writes(notebook)
-            for path in paths:
+            versions = notebook, _with_marking_schemes(notebook, assignment)
+            for path, version in zip(paths, versions, strict=True):
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.unlink(missing_ok=True)  # nbgrader leaves its own read-only
-                path.write_text(text, encoding="utf-8")
+                path.write_text(nbformat.v4.writes(version), encoding="utf-8")
 
 
 def _enter_marks(
@@ -71,6 +74,7 @@ def _enter_marks(
 ) -> None:
     grades = {grade.name: grade for grade in entry.grades}
     comments = {comment.name: comment for comment in entry.comments}
+    result.total = result.unmarked = 0
     for cell in notebook.cells:
         label = grade_id(cell)
         if is_grade(cell):
@@ -78,14 +82,19 @@ def _enter_marks(
             grade.auto_score, _ = determine_grade(cell)
             if grade.manual_score is None:
                 grade.needs_manual_grade = grade.auto_score is None
-            else:
-                result.by_hand[label] = grade.manual_score
-                grade.needs_manual_grade |= earlier.get(label) != cell.source
+            elif earlier.get(label) != cell.source and is_solution(cell):
+                grade.needs_manual_grade = True  # the answer has changed since it was marked
+            mark = (grade.auto_score or 0) if grade.manual_score is None else grade.manual_score
+            mark += grade.extra_credit or 0
+            if grade.manual_score is not None or grade.extra_credit:
+                result.by_hand[label] = mark
+            result.total += mark
+            result.unmarked += is_solution(cell) and grade.needs_manual_grade
         if is_solution(cell) and comments[label].manual_comment:
             result.comments[label] = comments[label].manual_comment
 
 
-def _forget(gradebook: Gradebook, course: Path, name: str, student: str) -> None:
+def _remove_unmarked(gradebook: Gradebook, course: Path, name: str, student: str) -> None:
     """Drop the marks of an earlier run, unless a person has worked on them."""
     try:
         entry = gradebook.find_submission_notebook(name, name, student)
@@ -104,10 +113,23 @@ def _sources(path: Path) -> dict[str, str]:
     return {grade_id(cell): cell.source for cell in nbformat.v4.reads(path.read_bytes()).cells}
 
 
+def _with_marking_schemes(notebook: NotebookNode, assignment: Assignment) -> NotebookNode:
+    """Return a copy with the model answer and its marking scheme under each written answer."""
+    models = {grade_id(cell): cell.source for cell in assignment.source.cells}
+    cells = []
+    for cell in notebook.cells:
+        cells.append(cell)
+        if cell.cell_type == "markdown" and is_solution(cell):
+            text = f"**For the marker: a model answer**\n\n{models[grade_id(cell)]}"
+            quoted = textwrap.indent(text, "> ", lambda line: True)
+            cells.append(nbformat.v4.new_markdown_cell(quoted, id=f"scheme-{cell.id}"))
+    return NotebookNode(notebook, cells=cells)
+
+
 def _without_markup(notebook: NotebookNode) -> NotebookNode:
-    """Formgrader shows a student's HTML as it stands, so break each tag with a space."""
+    """Break each HTML tag in a student's text with a space, since Formgrader would obey it."""
     notebook = copy.deepcopy(notebook)
     for cell in notebook.cells:
-        if cell.cell_type == "markdown" and (is_solution(cell) or not grade_id(cell)):
+        if cell.cell_type == "markdown" and is_students(cell):
             cell.source = re.sub(r"<(?=[A-Za-z/!?])", "< ", cell.source)
     return notebook

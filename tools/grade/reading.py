@@ -21,7 +21,7 @@ class Cell:
 
 
 def read_cells(data: bytes) -> list[Cell]:
-    """The error's text reads on from the file's name."""
+    """Return a notebook's cells, or raise Ungradable with words to follow the file's name."""
     text = _decoded(data).strip("\ufeff\0 \t\r\n")
     if not text:
         raise Ungradable("is empty")
@@ -40,7 +40,7 @@ def read_cells(data: bytes) -> list[Cell]:
         raise Ungradable("is JSON, but not a notebook")
     if not notebook["cells"]:
         raise Ungradable("has no cells")
-    return [_cell(cell) for cell in notebook["cells"] if isinstance(cell, dict)]
+    return [_read_cell(cell) for cell in notebook["cells"] if isinstance(cell, dict)]
 
 
 def _decoded(data: bytes) -> str:
@@ -51,30 +51,31 @@ def _decoded(data: bytes) -> str:
         return data.decode("cp1252" if encoding == "utf-8" else encoding, "replace")
 
 
-def _cell(cell: dict[str, Any]) -> Cell:
-    metadata = _table(cell.get("metadata"))
-    nbgrader = _table(metadata.get("nbgrader"))
+def _read_cell(cell: dict[str, Any]) -> Cell:
+    metadata = _as_dict(cell.get("metadata"))
+    nbgrader = _as_dict(metadata.get("nbgrader"))
     pictures = {
-        _text(name): {kind: _text(data)}
-        for name, formats in _table(cell.get("attachments")).items()
-        for kind, data in _table(formats).items()
-        if kind in ("image/png", "image/jpeg") and re.fullmatch(r"[A-Za-z0-9+/=\s]+", _text(data))
+        _as_text(name): {kind: _as_text(data)}
+        for name, formats in _as_dict(cell.get("attachments")).items()
+        for kind, data in _as_dict(formats).items()
+        if kind in ("image/png", "image/jpeg")
+        and re.fullmatch(r"[A-Za-z0-9+/=\s]+", _as_text(data))
     }
     return Cell(
-        kind=_text(cell.get("cell_type")),
-        source=_text(cell.get("source")).replace("\r\n", "\n"),
-        cell_id=_text(cell.get("id") or metadata.get("id")),  # Colab keeps it in the metadata
-        grade_id=_text(nbgrader.get("grade_id")),
-        checksum=_text(nbgrader.get("checksum")),
+        kind=_as_text(cell.get("cell_type")),
+        source=_as_text(cell.get("source")).replace("\r\n", "\n"),
+        cell_id=_as_text(cell.get("id") or metadata.get("id")),  # Colab keeps it in the metadata
+        grade_id=_as_text(nbgrader.get("grade_id")),
+        checksum=_as_text(nbgrader.get("checksum")),
         attachments=pictures,
     )
 
 
-def _table(value: object) -> dict[str, Any]:
+def _as_dict(value: object) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def _text(value: object) -> str:
+def _as_text(value: object) -> str:
     lines = value if isinstance(value, list) else [value]
     text = "".join(line for line in lines if isinstance(line, str))
     return text.encode("utf-8", "replace").decode("utf-8")  # JSON can hold half a character

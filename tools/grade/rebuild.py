@@ -14,10 +14,12 @@ from difflib import SequenceMatcher
 from nbformat import NotebookNode, from_dict, v4
 from nbgrader.utils import compute_checksum, is_solution
 
-from tools.grade.assignment import Assignment, grade_id, is_check
+from tools.grade.assignment import Assignment, grade_id, is_check, is_students
+from tools.grade.editions import restore_earlier_rules
 from tools.grade.reading import Cell
 
 SIMILAR = 0.6  # the share of words by which a cell with no label is recognised
+BLANK_ANSWER = "# This answer cell was blank or missing."
 
 
 @dataclass(frozen=True)
@@ -29,34 +31,10 @@ class Work:
 
 
 def rebuild(cells: list[Cell], assignment: Assignment) -> Work:
+    """Return the assignment with the answers and added cells of a submission in their places."""
     cells = [cell for cell in cells if cell.source.strip()]
     labels = _labels(cells, assignment)
-    copies, notes = defaultdict(list), []
-    for cell, label in labels.items():
-        copies[label].append(cell)
-
-    chosen, dropped = {}, set()  # the cell that stands for each label, and the spare copies
-    for label, found in copies.items():
-        given, where = assignment.handout[label], assignment.question(label)
-        if is_solution(given):
-            filled = [cell for cell in found if not _same(cell.source, given.source)]
-            distinct = list({_meaning(cell.source): cell for cell in filled[::-1]}.values())[::-1]
-            chosen[label] = _last_before_check(filled or found, cells, labels, assignment)
-            kept = [cell for cell in distinct if not _same(cell.source, chosen[label].source)]
-            differ = f"the copies of the answer to {where} differ"
-            if kept:
-                outcome = "all ran in order" if given.cell_type == "code" else "all are shown"
-                notes.append(f"{differ}, and {outcome}")
-            elif 0 < len(filled) < len(found):
-                notes.append(f"{differ}, and the blank one was left out")
-            dropped |= set(found) - set(kept)
-        else:
-            chosen[label] = found[0]
-            dropped |= set(found)
-            if is_check(given) and any(_was_edited(cell, given) for cell in found):
-                what = "differ" if len(found) > 1 else "was edited"
-                which = "the copies of the check" if len(found) > 1 else "the check"
-                notes.append(f"{which} of {where} {what}, and the original was used")
+    chosen, dropped, notes = _choose_among_copies(cells, labels, assignment)
 
     # An added cell stays behind the given cell that it follows. The first ones follow None.
     added: dict[str | None, list[Cell]] = defaultdict(list)
@@ -69,6 +47,7 @@ def rebuild(cells: list[Cell], assignment: Assignment) -> Work:
     _move_behind_missing_setup(added, chosen, assignment)
 
     notebook = copy.deepcopy(assignment.master)
+    notes += restore_earlier_rules(notebook, cells, assignment.name)
     order, answered = [None, *assignment.handout], 0
     for before, cell in zip(order, notebook.cells, strict=False):
         label = grade_id(cell)
@@ -79,20 +58,54 @@ def rebuild(cells: list[Cell], assignment: Assignment) -> Work:
         elif cell.cell_type == "code" and not is_check(cell):
             # Students add imports to the given cells. Theirs runs first, so the original prevails.
             given = assignment.handout[label]
-            added[before] += [each for each in copies[label] if not _is_untouched(each, given)]
+            copies = [each for each in labels if labels[each] == label]
+            added[before] += [each for each in copies if not _is_untouched(each, given)]
 
     given_cells, notebook.cells = notebook.cells, []
     for label, cell in zip(order, [None, *given_cells], strict=True):
         notebook.cells += [cell] if cell else []
         for own in added[label]:
             kind = assignment.handout[labels[own]].cell_type if own in labels else own.kind
-            notebook.cells.append(_own_cell(own, kind, f"own-{len(notebook.cells)}"))
-    text = [cell.source for cell in notebook.cells if is_solution(cell) or not grade_id(cell)]
+            notebook.cells.append(_added_cell(own, kind, f"own-{len(notebook.cells)}"))
+    text = [cell.source for cell in notebook.cells if is_students(cell)]
     return Work(notebook, notes, answered, tuple(text))
 
 
+def _choose_among_copies(
+    cells: list[Cell], labels: dict[Cell, str], assignment: Assignment
+) -> tuple[dict[str, Cell], set[Cell], list[str]]:
+    """Return the cell that stands for each label, the spare copies, and notes for the status."""
+    copies = defaultdict(list)
+    for cell, label in labels.items():
+        copies[label].append(cell)
+
+    chosen, dropped, notes = {}, set(), []
+    for label, found in copies.items():
+        given, where = assignment.handout[label], assignment.question(label)
+        if is_solution(given):
+            filled = [cell for cell in found if not _same(cell.source, given.source)]
+            distinct = {_normalised(cell.source): cell for cell in reversed(filled)}.values()
+            chosen[label] = _last_before_check(filled or found, cells, labels, assignment)
+            kept = [cell for cell in distinct if not _same(cell.source, chosen[label].source)]
+            differ = f"the copies of the answer to {where} differ"
+            if kept:
+                outcome = "all ran in order" if given.cell_type == "code" else "all are shown"
+                notes.append(f"{differ}, and {outcome}")
+            elif 0 < len(filled) < len(found):
+                notes.append(f"{differ}, and the blank one was left out")
+            dropped |= set(found) - set(kept)
+        else:
+            chosen[label] = found[0]
+            dropped |= set(found)
+            if is_check(given) and any(_is_edited(cell, given) for cell in found):
+                what = "differ" if len(found) > 1 else "was edited"
+                which = "the copies of the check" if len(found) > 1 else "the check"
+                notes.append(f"{which} of {where} {what}, and the original was used")
+    return chosen, dropped, notes
+
+
 def _labels(cells: list[Cell], assignment: Assignment) -> dict[Cell, str]:
-    """The grade_id of each cell that came from the handout, in the submission's order."""
+    """Return the grade_id of each cell that came from the handout, in the submission's order."""
     given, uses, labels = assignment.handout, Counter(cell.cell_id for cell in cells), {}
     for cell in cells:
         if cell.cell_id in given and uses[cell.cell_id] == 1:
@@ -120,7 +133,7 @@ def _labels(cells: list[Cell], assignment: Assignment) -> dict[Cell, str]:
 def _last_before_check(
     copies: list[Cell], cells: list[Cell], labels: dict[Cell, str], assignment: Assignment
 ) -> Cell:
-    """The copy that the student saw checked, on running every cell."""
+    """Return the copy that the student saw checked, on running every cell."""
     order = list(assignment.handout)
     following = order[order.index(labels[copies[0]]) + 1 :][:1]
     checks = [cells.index(cell) for cell, label in labels.items() if label in following]
@@ -130,7 +143,7 @@ def _last_before_check(
 def _move_behind_missing_setup(
     added: dict[str | None, list[Cell]], chosen: dict[str, Cell], assignment: Assignment
 ) -> None:
-    """Where a cell that defines or resets the symbols is restored, the student's come after it."""
+    """Move the student's cells behind a restored cell that defines or resets the symbols."""
     order = [None, *assignment.handout]
     for before, label in zip(order, order[1:], strict=False):
         opening = label in order[: order.index("helpers") + 1]
@@ -144,14 +157,14 @@ def _fill_code(cell: NotebookNode, answer: Cell | None, above: list[Cell]) -> bo
         above.remove(answer)
     answered = answer is not None and not _same(answer.source, cell.source)
     # Not the stub, which would replace a function that the student defined in another cell.
-    cell.source = answer.source if answered else "# This answer cell was blank or missing."
+    cell.source = answer.source if answered else BLANK_ANSWER
     return answered
 
 
 def _fill_written(
     cell: NotebookNode, answer: Cell | None, above: list[Cell], below: list[Cell]
 ) -> bool:
-    """Text in a cell next to the answer is part of it, or else no marker would be asked to look."""
+    """Fill in a written answer, with any text beside it, which no marker would otherwise see."""
     parts = []
     for cells in above, [answer] if answer else [], below:
         for part in list(cells):
@@ -165,29 +178,29 @@ def _fill_written(
     return bool(parts)
 
 
-def _own_cell(cell: Cell, kind: str, cell_id: str) -> NotebookNode:
+def _added_cell(cell: Cell, kind: str, cell_id: str) -> NotebookNode:
     if kind == "code":
         return v4.new_code_cell(cell.source, id=cell_id)
     return v4.new_markdown_cell(cell.source, id=cell_id, attachments=from_dict(cell.attachments))
 
 
 def _is_untouched(cell: Cell, given: NotebookNode) -> bool:
-    """Whether it is as handed out, by this edition or, going by its own checksum, another."""
+    """Tell whether a cell is as handed out, in this edition or, by its own checksum, another."""
     as_handed_in = NotebookNode(given, source=cell.source)
     return _same(cell.source, given.source) or cell.checksum == compute_checksum(as_handed_in)
 
 
-def _was_edited(cell: Cell, given: NotebookNode) -> bool:
-    """Without a checksum, an edit cannot be told from another edition."""
+def _is_edited(cell: Cell, given: NotebookNode) -> bool:
+    """Tell whether a cell was edited. Without a checksum, it may be from another edition."""
     return bool(cell.checksum) and not _is_untouched(cell, given)
 
 
 def _same(first: str, second: str) -> bool:
-    return first == second or _meaning(first) == _meaning(second)
+    return first == second or _normalised(first) == _normalised(second)
 
 
-def _meaning(source: str) -> str:
-    """Code without its comments and layout, or else text without its spacing."""
+def _normalised(source: str) -> str:
+    """Return code without its comments and layout, or else text without its spacing."""
     try:
         tree = ast.parse(source)
         if tree.body:

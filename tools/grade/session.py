@@ -15,8 +15,9 @@ from typing import Any
 
 import psutil
 
-GIGABYTES = 2
+GIGABYTES = 2  # for one student, whose work needs a tenth of it
 POLL_SECONDS = 0.1
+STACK_SECONDS = 1  # between two looks at which functions are running
 GRACE_SECONDS = 2  # between an interrupt and a kill
 
 CANCELLED = threading.Event()
@@ -32,8 +33,8 @@ class Limit:
 
     stalled: float  # since the cell began, or since a simulator last returned
     total: float
-    suspect: float = 0  # in place of `stalled`, inside one of these functions:
-    suspects: frozenset[str] = frozenset()
+    if_hung_before: float = 0  # in place of `stalled`, inside one of these functions:
+    hung_functions: frozenset[str] = frozenset()
 
 
 @dataclass
@@ -42,6 +43,7 @@ class Outcome:
     seconds: float = 0
     fault: str = ""  # reads on from "the code"
     stuck_in: list[str] = field(default_factory=list)  # the outermost function first
+    missing_imports: list[str] = field(default_factory=list)
 
 
 def start_server() -> None:
@@ -73,10 +75,11 @@ class Session:
         self._watched = psutil.Process(self._process.pid)
         self.alive = True
 
-    def run(self, source: str, limit: Limit) -> Outcome:
+    def run(self, source: str, limit: Limit, by_student: bool) -> Outcome:
+        """Run a cell. Only a student's own goes on after a failed import: a check must fail."""
         outcome = Outcome()
         try:
-            self._pipe.send(source)
+            self._pipe.send((source, by_student))
             self._watch(outcome, limit)
         except (EOFError, OSError, ValueError, psutil.Error):
             outcome.fault = outcome.fault or "crashed or ended Python"
@@ -92,8 +95,9 @@ class Session:
             self._pipe.close()
 
     def _watch(self, outcome: Outcome, limit: Limit) -> None:
-        last_tick, last_look = 0.0, 0.0
-        clock, used = time.monotonic(), self._processor_seconds()
+        """Wait for the cell to end, and stop it if it takes too much time or memory."""
+        last_tick, next_look = 0.0, 0.0
+        clock, used = time.monotonic(), _processor_seconds(self._processes())
         while True:
             message = self._pipe.recv_bytes() if self._pipe.poll(POLL_SECONDS) else None
             if CANCELLED.is_set():
@@ -102,35 +106,37 @@ class Session:
                 raise EOFError
             done = message not in (None, b"tick")
 
-            now, used_now = time.monotonic(), self._processor_seconds()
-            waiting = not done and self._watched.status() != psutil.STATUS_RUNNING
-            outcome.seconds += max(used_now - used, now - clock if waiting else 0)
+            # Work and sleep are charged. A wait for a core is neither.
+            processes = self._processes()
+            now, used_now = time.monotonic(), _processor_seconds(processes)
+            asleep = not done and not any(map(_wants_a_core, processes))
+            outcome.seconds += max(used_now - used, now - clock if asleep else 0)
             clock, used = now, used_now
             if message == b"tick":
                 last_tick = outcome.seconds
             stalled = outcome.seconds - last_tick
 
-            if self._memory(with_children=not done) > GIGABYTES * 10**9:
+            if _memory_bytes(processes) > GIGABYTES * 10**9:
                 outcome.fault = f"used over {GIGABYTES} GB of memory"
                 return self.close()
             if done:
-                outcome.outputs = json.loads(message)
+                outcome.outputs, outcome.missing_imports = json.loads(message)
                 return None
             if stalled > limit.stalled or outcome.seconds > limit.total:
                 return self._stop(outcome)
-            if limit.suspects and stalled > limit.suspect and outcome.seconds > last_look + 1:
-                last_look = outcome.seconds
-                if limit.suspects.intersection(self._functions_running()):
+            if limit.hung_functions and stalled > limit.if_hung_before and now > next_look:
+                next_look = now + STACK_SECONDS
+                if limit.hung_functions.intersection(self._functions_running()):
                     return self._stop(outcome)
 
     def _stop(self, outcome: Outcome) -> None:
-        """An interrupt keeps what the cell has defined so far. A kill is the last resort."""
+        """Interrupt the cell, which keeps what it has defined so far, or failing that kill it."""
         outcome.fault, outcome.stuck_in = "ran out of time", self._functions_running()
         os.killpg(self._process.pid, signal.SIGINT)
         deadline = time.monotonic() + GRACE_SECONDS
         while (left := deadline - time.monotonic()) > 0 and self._pipe.poll(left):
             if (message := self._pipe.recv_bytes()) != b"tick":
-                outputs = json.loads(message)
+                outputs, outcome.missing_imports = json.loads(message)
                 outcome.outputs = [each for each in outputs if each["output_type"] != "error"]
                 return
         self.close()
@@ -142,12 +148,37 @@ class Session:
         frames = self._stack.read_text("utf-8", "replace")
         return re.findall(r'File "<ipython-input[^\n]* in (\w+)$', frames, re.M)[::-1]
 
-    def _processor_seconds(self) -> float:
-        return sum(self._watched.cpu_times()[:2])
+    def _processes(self) -> list[psutil.Process]:
+        return [self._watched, *self._watched.children(recursive=True)]
 
-    def _memory(self, with_children: bool) -> int:
-        total = self._watched.memory_info().rss
-        for child in self._watched.children(recursive=True) if with_children else []:
-            with contextlib.suppress(psutil.Error):
-                total += child.memory_info().rss
-        return total
+
+def _processor_seconds(processes: list[psutil.Process]) -> float:
+    """Sum the time of every thread, and of the child processes that have ended."""
+    total = 0.0
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            times = process.cpu_times()
+            total += times.user + times.system + times.children_user + times.children_system
+    return total
+
+
+def _wants_a_core(process: psutil.Process) -> bool:
+    """Tell whether any thread is running or ready to run."""
+    # On Linux a process's status is its first thread's, and each thread has an id like a process.
+    try:
+        ids = [thread.id for thread in process.threads()] if psutil.LINUX else [process.pid]
+    except psutil.Error:
+        return False
+    for each in ids:
+        with contextlib.suppress(psutil.Error):
+            if psutil.Process(each).status() == psutil.STATUS_RUNNING:
+                return True
+    return False
+
+
+def _memory_bytes(processes: list[psutil.Process]) -> int:
+    total = 0
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total

@@ -21,9 +21,13 @@ from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
+from tools.grade.imports import MISSING, TolerateMissingImports
+
 TEXT_CHARACTERS = 20_000  # kept from one cell
 PICTURE_CHARACTERS = 1_000_000
-FILE_BYTES = 200 * 10**6
+ERROR_CHARACTERS = 2000
+FILE_BYTES = 200 * 10**6  # so that a loop that writes cannot fill the disk
+TICK_SECONDS = 0.2  # between two reports that a simulator is still finishing runs
 CPU_SECONDS = 3600  # ends a loop even if the grader itself has been killed
 SKIPPED_MAGICS = ("pip", "uv", "conda", "mamba", "micromamba", "matplotlib", "gui", "pdb")
 
@@ -35,35 +39,37 @@ class Outputs(io.TextIOBase):
 
     def reset(self) -> None:
         self.kept: list[dict[str, Any]] = []
-        self.text_room, self.picture_room = TEXT_CHARACTERS, PICTURE_CHARACTERS
+        self.text_left, self.picture_left = TEXT_CHARACTERS, PICTURE_CHARACTERS
 
     def write(self, text: str) -> int:
-        if text and self.text_room > 0:
+        if text and self.text_left > 0:
             if not self.kept or self.kept[-1]["output_type"] != "stream":
                 self.kept.append({"output_type": "stream", "name": "stdout", "text": ""})
-            self.kept[-1]["text"] += self._fitting(text)
+            self.kept[-1]["text"] += self._truncated(text)
         return len(text)
 
     def close(self) -> None:
-        """Later cells still need it."""
+        """Stay open, for later cells."""
 
     def show(self, formats: dict[str, Any]) -> None:
         """Keep only text and pictures, so that no page made from them holds a student's script."""
         data, picture = {}, formats.get("image/png")
-        if self.text_room > 0:
-            data["text/plain"] = self._fitting(str(formats.get("text/plain", "")) or " ")
+        if self.text_left > 0:
+            data["text/plain"] = self._truncated(str(formats.get("text/plain", "")) or " ")
         if isinstance(picture, bytes):
             picture = base64.b64encode(picture).decode()
-        if isinstance(picture, str) and len(picture) <= self.picture_room:
-            self.picture_room -= len(picture)
+        if isinstance(picture, str) and len(picture) <= self.picture_left:
+            self.picture_left -= len(picture)
             with contextlib.suppress(ValueError):
                 data["image/png"] = base64.b64encode(base64.b64decode(picture)).decode()
         if data:
             self.kept.append({"output_type": "display_data", "data": data, "metadata": {}})
 
-    def _fitting(self, text: str) -> str:
-        room, self.text_room = self.text_room, self.text_room - len(text)
-        return _whole(text if len(text) < room else text[:room] + "\n[The rest is left out.]\n")
+    def _truncated(self, text: str) -> str:
+        left, self.text_left = self.text_left, self.text_left - len(text)
+        return _valid_unicode(
+            text if len(text) < left else text[:left] + "\n[The rest is left out.]\n"
+        )
 
 
 OUTPUTS = Outputs()
@@ -74,12 +80,12 @@ class Publisher(DisplayPublisher):
         OUTPUTS.show(data)
 
     def clear_output(self, wait: bool = False) -> None:
-        """The marker may as well see it all."""
+        """Keep the output, for the marker."""
 
 
 class LastValue(DisplayHook):
     def write_output_prompt(self) -> None:
-        """A notebook has no prompt in its text."""
+        """Write no prompt, as in a notebook."""
 
     def write_format_data(self, format_dict: dict[str, Any], md_dict: object = None) -> None:
         OUTPUTS.show(format_dict)
@@ -95,33 +101,36 @@ class Shell(InteractiveShell):
         raise SystemExit
 
     def enable_gui(self, gui: str | None = None) -> None:
-        """There are no windows."""
+        """Open no window."""
 
     def showtraceback(self, *_: Any, **__: Any) -> None:
-        """The error is taken from the cell's result. A traceback would show the hidden checks."""
+        """Show no traceback, since it would quote the hidden checks."""
 
     showsyntaxerror = showindentationerror = showtraceback
 
 
 def serve(pipe: Connection, scratch: Path, folder: Path) -> None:
     """Run each cell that arrives, and send back its outputs."""
-    _confine(scratch, folder)
+    _limit_process(scratch, folder)
     shell = _start_shell()
     with open(scratch / "stack", "a") as stack, contextlib.suppress(EOFError, OSError):
         faulthandler.register(signal.SIGUSR1, stack)  # works even in a loop in C
         pipe.send_bytes(b"ready")
         while True:
-            outputs = _run(shell, pipe.recv(), pipe)
-            pipe.send_bytes(json.dumps(outputs).encode())
+            source, by_student = pipe.recv()
+            shell.ast_transformers = [TolerateMissingImports()] if by_student else []
+            MISSING.clear()
+            outputs = _run(shell, source, pipe)
+            pipe.send_bytes(json.dumps([outputs, sorted(set(MISSING))]).encode())
     os.killpg(0, signal.SIGKILL)
 
 
-def _confine(scratch: Path, folder: Path) -> None:
+def _limit_process(scratch: Path, folder: Path) -> None:
     """Guard against accidents. This is no sandbox."""
     os.setsid()
     os.chdir(folder)
     sys.path.insert(0, "")
-    for name in "FROM", "MAKEFLAGS", "OLDPWD":
+    for name in "FROM", "ROSTER", "MAKEFLAGS", "OLDPWD":
         os.environ.pop(name, None)
     os.environ.update(dict.fromkeys(("HOME", "TMPDIR", "IPYTHONDIR", "PWD"), str(scratch)))
     os.environ.update(PIP_DRY_RUN="1", PIP_NO_INDEX="1", PYTHONBREAKPOINT="0")
@@ -157,7 +166,7 @@ def _run(shell: Shell, source: str, pipe: Connection) -> list[dict[str, Any]]:
 
     def tick() -> None:
         nonlocal last_tick
-        if time.monotonic() - last_tick > 0.2:
+        if time.monotonic() - last_tick > TICK_SECONDS:
             last_tick = time.monotonic()
             pipe.send_bytes(b"tick")
 
@@ -173,11 +182,11 @@ def _run(shell: Shell, source: str, pipe: Connection) -> list[dict[str, Any]]:
     except BaseException as escaped:
         error = escaped
     if error is not None:
-        name, message = type(error).__name__, _whole(str(error)[:2000])
+        name, message = type(error).__name__, _valid_unicode(str(error)[:ERROR_CHARACTERS])
         report = {"ename": name, "evalue": message, "traceback": [f"{name}: {message}"]}
         OUTPUTS.kept.append({"output_type": "error", **report})
     return OUTPUTS.kept
 
 
-def _whole(text: str) -> str:
+def _valid_unicode(text: str) -> str:
     return text.encode("utf-8", "replace").decode("utf-8")

@@ -1,0 +1,260 @@
+"""Fill marks into a course system's gradebook file, and leave every other byte as it was.
+
+The csv module cannot do that, since it does not say how a field was quoted or where it stood.
+"""
+
+import codecs
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from tools.grade import BadRequest
+from tools.grade.students import BLACKBOARD, CANVAS, MOODLE, Student, escape_unprintable
+
+DELIMITERS = ",;\t"
+HEADER_ROWS = 10  # searched for the header, since a spreadsheet may put a title above it
+ID_TITLES = {MOODLE: "identifier", BLACKBOARD: "username", CANVAS: "id"}
+EXPORTS = {
+    MOODLE: "Moodle's grading worksheet",
+    BLACKBOARD: "Blackboard's Grade Center download",
+    CANVAS: "Canvas's gradebook export",
+}
+NAME_TITLES = ("student", "full name", "firstname", "first name", "lastname", "last name")
+# Canvas ends an assignment's title with (123), and Blackboard with |123.
+ASSIGNMENT_TITLE = re.compile(r".*(\(\d+\)|\|\d+)", re.S)
+BLACKBOARD_MAXIMUM = re.compile(r"\[Total Pts: (?:up to )?(\d[\d.,]*)")
+SPREADSHEET_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx or .ods, and binary .xls
+DECIMALS = 2  # as many as Canvas and Moodle show
+
+
+@dataclass(frozen=True)
+class Field:
+    value: str
+    start: int  # in the file's text, with any quotes
+    end: int
+
+
+@dataclass(frozen=True)
+class Row:
+    """One student's row."""
+
+    id: str
+    name: str
+    mark: Field
+    missing_delimiters: int  # before the mark, in a row that stops short of its column
+    maximum: float | None
+
+    def __str__(self) -> str:
+        return escape_unprintable(f"{self.name} ({self.id})" if self.name else self.id)
+
+
+@dataclass(frozen=True)
+class Roster:
+    path: Path
+    system: str
+    column: str
+    rows: list[Row]
+    text: str
+    encoding: str
+    delimiter: str
+    decimal_mark: str
+
+    def check_fits(self, students: list[Student], folder: Path) -> None:
+        """Refuse a roster that cannot be this class's, before the wait for grading."""
+        if self.path == folder / "grades.csv":
+            raise BadRequest(f"Rename ROSTER, since grading writes its own {self.path}.")
+        if other := {student.system for student in students} - {self.system, ""}:
+            raise BadRequest(
+                f"ROSTER looks like {EXPORTS[self.system]}, but this download needs "
+                f"{EXPORTS[other.pop()]}."
+            )
+        if not {row.id for row in self.rows} & {student.key.casefold() for student in students}:
+            raise BadRequest(
+                f"No student of FROM is in ROSTER. Its ids look like {self.rows[0].id!r}, and "
+                f"FROM's like {students[0].key!r}. Are they of the same course and assignment?"
+            )
+
+    def filled(self, totals: dict[Student, float | None], out_of: float) -> tuple[bytes, list[str]]:
+        """Return the file with these totals as its marks, and a report in lines."""
+        by_id = {student.key.casefold(): total for student, total in totals.items()}
+        pieces, position, replaced, count = [], 0, [], 0
+        for row in self.rows:
+            if (total := by_id.get(row.id)) is None:
+                continue
+            mark = round(total * (row.maximum or out_of) / out_of, DECIMALS)
+            pieces += [self.text[position : row.mark.start], self._spelled(mark, row)]
+            position, count = row.mark.end, count + 1
+            if row.mark.value not in ("", "-", "Needs Grading") and _number(row.mark.value) != mark:
+                replaced.append(f"{row} had {row.mark.value!r}")
+        data = "".join([*pieces, self.text[position:]]).encode(self.encoding)
+
+        maxima = " or ".join(sorted({f"{row.maximum or out_of:g}" for row in self.rows}))
+        listed = {row.id for row in self.rows}
+        unlisted = [each for each in totals if each.key.casefold() not in listed]
+        exceptions = {
+            "Only in the roster, and left as they were": [
+                str(row) for row in self.rows if row.id not in by_id
+            ],
+            "Only in the download, and so not uploaded": [
+                f"{each.name} ({each.id})" if each.id else each.name for each in unlisted
+            ],
+            "No score, and left as they were": [
+                str(row) for row in self.rows if row.id in by_id and by_id[row.id] is None
+            ],
+            "Replaced": replaced,
+        }
+        report = [f"Marks filled in: {count}, out of {maxima}, in the column {self.column!r}"]
+        report += [f"{what}: {'; '.join(who)}" for what, who in exceptions.items() if who]
+        return data, report
+
+    def _spelled(self, mark: float, row: Row) -> str:
+        text = f"{mark:.{DECIMALS}f}".rstrip("0").rstrip(".").replace(".", self.decimal_mark)
+        if self.delimiter in text or self.text[row.mark.start : row.mark.end].startswith('"'):
+            text = f'"{text}"'
+        return self.delimiter * row.missing_delimiters + text
+
+
+def read_roster(path: Path, assignment: str, wanted_column: str = "") -> Roster:
+    """Read the file, and find the students' ids and the column for this assignment's marks."""
+    text, encoding = _read_text(path)
+    system, delimiter, (header, *records) = _find_table(text, path)
+    titles = [field.value for field in header]
+    keys = [title.casefold() for title in titles]
+    id_column = keys.index(ID_TITLES[system])
+    table = [[field.value for field in record] + [""] * len(header) for record in records]
+    points = next((row for row in table if "points possible" in map(str.casefold, row)), None)
+    choices = [
+        index
+        for index, title in enumerate(titles)
+        if title and index != id_column and not (points and points[index] == "(read only)")
+    ]
+    column = _choose_column(titles, choices, system, assignment, wanted_column)
+    if system == MOODLE and "scale" in keys and "maximum grade" not in keys:
+        raise BadRequest("ROSTER's assignment is graded on a scale. Set it to points in Moodle.")
+
+    rows, numbers = [], []
+    for record, values in zip(records, table, strict=True):
+        if values is points or not values[id_column]:
+            continue
+        if any(values[len(header) :]):
+            raise BadRequest(f"In ROSTER, the row of {values[id_column]!r} has too many fields.")
+        if "maximum grade" in keys:
+            maximum = values[keys.index("maximum grade")]
+        elif in_title := BLACKBOARD_MAXIMUM.search(titles[column]):
+            maximum = in_title[1]
+        else:
+            maximum = points[column] if points else ""
+        if maximum and _number(maximum) is None:
+            raise BadRequest(f"In ROSTER, the maximum {maximum!r} is not a number such as 20.00.")
+        missing = max(column + 1 - len(record), 0)
+        mark = Field("", record[-1].end, record[-1].end) if missing else record[column]
+        name = " ".join(values[keys.index(title)] for title in NAME_TITLES if title in keys)
+        rows.append(Row(_id(values[id_column], system), name, mark, missing, _number(maximum)))
+        numbers += [maximum, mark.value]
+    if not rows:
+        raise BadRequest(f"ROSTER lists no student: {path}")
+    decimal_mark = _decimal_mark(numbers + (points or []), delimiter)
+    return Roster(path, system, titles[column], rows, text, encoding, delimiter, decimal_mark)
+
+
+def _read_text(path: Path) -> tuple[str, str]:
+    """Return the text, with any byte-order mark, and an encoding that gives the same bytes back."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise BadRequest(f"ROSTER cannot be read: {path} ({error.strerror}).") from None
+    if data.startswith(SPREADSHEET_SIGNATURES):
+        raise BadRequest(f"ROSTER must be CSV text, and {path} is a workbook. Save it as CSV.")
+    encoding = json.detect_encoding(data).removesuffix("-sig")
+    if encoding == "utf-16":
+        encoding += "-le" if data.startswith(codecs.BOM_UTF16_LE) else "-be"
+    try:
+        return data.decode(encoding), encoding
+    except UnicodeDecodeError:
+        return data.decode("latin-1"), "latin-1"  # which has a character for every byte
+
+
+def _find_table(text: str, path: Path) -> tuple[str, str, list[list[Field]]]:
+    """Return the course system, the delimiter, and the records from the header on."""
+    for delimiter in DELIMITERS:
+        records = _records(text, delimiter)
+        for index, record in enumerate(records[:HEADER_ROWS]):
+            keys = [field.value.casefold() for field in record]
+            for system, title in ID_TITLES.items():
+                if title in keys and len(keys) > 1:
+                    _check_quotes(text, records[index:])
+                    return system, delimiter, records[index:]
+    raise BadRequest(
+        f"ROSTER has no column of ids: {path}\nExport it in English, with Canvas's ID, "
+        "Blackboard's Username or the Identifier of Moodle's grading worksheet."
+    )
+
+
+def _records(text: str, delimiter: str) -> list[list[Field]]:
+    """Split CSV text into records, and keep the position of each field."""
+    quoted, bare = r' *"(?P<quoted>(?:[^"]|"")*+)" *', rf"(?P<bare>[^{delimiter}\r\n]*)"
+    pattern = re.compile(rf"(?:{quoted}|{bare})(?P<end>{delimiter}|\r\n|\r|\n|\Z)")
+    records: list[list[Field]] = [[]]
+    for match in pattern.finditer(text, 1 if text.startswith("\ufeff") else 0):
+        value = match["bare"] if match["quoted"] is None else match["quoted"].replace('""', '"')
+        records[-1].append(Field(" ".join(value.split()), match.start(), match.start("end")))
+        if not match["end"]:
+            break
+        if match["end"] != delimiter:
+            records.append([])
+    return records
+
+
+def _check_quotes(text: str, records: list[list[Field]]) -> None:
+    for field in (field for record in records for field in record):
+        written = text[field.start : field.end].strip()
+        if written.startswith('"') and not written[1:].endswith('"'):
+            line = len(text[: field.start + 1].splitlines())
+            raise BadRequest(f"In ROSTER, a quote on line {line} is not closed. Export it again.")
+
+
+def _choose_column(
+    titles: list[str], choices: list[int], system: str, assignment: str, wanted: str
+) -> int:
+    """Return the index of the one column that fits, or else list the choices."""
+    name = wanted or ("Grade" if system == MOODLE else assignment)
+    found = [index for index in choices if titles[index].casefold() == name.strip().casefold()]
+    if not found and (wanted or system != MOODLE):
+        found = [index for index in choices if _words(name) in _words(titles[index])]
+    if len(found) == 1:
+        return found[0]
+    assignments = [index for index in choices if ASSIGNMENT_TITLE.fullmatch(titles[index])]
+    listed = "".join(f"\n  {titles[index]}" for index in found or assignments or choices)
+    raise BadRequest(
+        f"ROSTER has {'several columns' if found else 'no column'} for {name!r}. "
+        f'Name one with COLUMN="title", or with a part of the title that no other has:{listed}'
+    )
+
+
+def _words(text: str) -> str:
+    """Set each word between spaces, so that 1-load is found in "1 Load" and not in "11-load"."""
+    words = re.findall(r"[^\W_]+", text.casefold())
+    return f" {' '.join(words)} "
+
+
+def _id(text: str, system: str) -> str:
+    if system == MOODLE and (number := re.search(r"\d+$", text)):  # "Participant 105"
+        return number[0]
+    if system == CANVAS and (number := re.fullmatch(r"(\d+)[.,]0+", text)):  # from a spreadsheet
+        return number[1]
+    return text.casefold()
+
+
+def _number(text: str) -> float | None:
+    """Read 20, 20.00, 20,00 or 1,000.00. In 1,000 the comma could mean either, so it is None."""
+    match = re.fullmatch(r"(\d+|\d{1,3}(?:[ .,]\d{3})+(?=[.,]))(?:[.,](\d{1,2}|\d{4,}))?", text)
+    return float(re.sub(r"\D", "", match[1]) + "." + (match[2] or "0")) if match else None
+
+
+def _decimal_mark(numbers: list[str], delimiter: str) -> str:
+    """Follow the file's own numbers. Failing those, semicolons go with decimal commas."""
+    for text in numbers:
+        if _number(text) is not None and (match := re.search(r"([.,])\d+$", text)):
+            return match[1]
+    return "," if delimiter == ";" else "."
