@@ -40,7 +40,11 @@ def read(folder, data, column=""):
     [
         (CANVAS, "utf-8", "8.75"),
         (CANVAS, "cp1252", "8.75"),
+        (CANVAS.replace("Points Possible", "Punkte"), "utf-8", "8.75"),
+        (CANVAS.replace("10.00", "1.00E+01"), "utf-8", "8.75"),
         (MOODLE, "utf-8", "87.5"),
+        (MOODLE + "Total,,,,200.00,", "utf-8", "87.5"),
+        (BLACKBOARD.upper().replace('"104"', '"104.0"'), "utf-8", "26.25"),
         (MOODLE.replace("100.00", '"100,00"'), "utf-8", '"87,5"'),
         (BLACKBOARD, "utf-16-le", "26.25"),
         (BLACKBOARD, "utf-16-be", "26.25"),
@@ -86,12 +90,14 @@ def test_a_column_can_be_named_by_a_part_of_its_title(tmp_path, column):
         (CANVAS.replace('"Roe, R"', "Roe, R, Jr") + "a,1,,,,,,,9", "", "has too many fields"),
         (CANVAS + '"Cut, of', "", "a quote on line 7 is not closed"),
         (MOODLE.replace("Maximum Grade", "Scale"), "", "graded on a scale"),
+        (MOODLE.replace("100.00", "", 1), "", "the maximum '' is not a number"),
+        (BLACKBOARD.replace("Score", "Percentage"), "", "primary display to Score"),
         (MOODLE.splitlines()[0], "", "lists no student"),
         ("Name,1-load\na,\n", "", "no column of ids"),
         ("", "", "no column of ids"),
         ("PK\x03\x04", "", "is a workbook"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_an_unclear_roster_is_refused_with_the_cause(tmp_path, text, column, message):
     with pytest.raises(BadRequest, match=message):

@@ -4,6 +4,7 @@ The csv module cannot do that, since it does not say how a field was quoted or w
 """
 
 import codecs
+import itertools
 import json
 import re
 from dataclasses import dataclass
@@ -23,7 +24,7 @@ EXPORTS = {
 NAME_TITLES = ("student", "full name", "firstname", "first name", "lastname", "last name")
 # Canvas ends an assignment's title with (123), and Blackboard with |123.
 ASSIGNMENT_TITLE = re.compile(r".*(\(\d+\)|\|\d+)", re.S)
-BLACKBOARD_MAXIMUM = re.compile(r"\[Total Pts: (?:up to )?(\d[\d.,]*)")
+BLACKBOARD_MAXIMUM = re.compile(r"\[total pts: (?:up to )?(?P<points>[\d.,]+) ?(?P<display>.*?)\]")
 SPREADSHEET_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx or .ods, and binary .xls
 DECIMALS = 2  # as many as Canvas and Moodle show
 
@@ -123,30 +124,22 @@ def read_roster(path: Path, assignment: str, wanted_column: str = "") -> Roster:
     keys = [title.casefold() for title in titles]
     id_column = keys.index(ID_TITLES[system])
     table = [[field.value for field in record] + [""] * len(header) for record in records]
-    points = next((row for row in table if "points possible" in map(str.casefold, row)), None)
+    points = _points_possible(table, id_column)
     choices = [
         index
         for index, title in enumerate(titles)
         if title and index != id_column and not (points and points[index] == "(read only)")
     ]
     column = _choose_column(titles, choices, system, assignment, wanted_column)
-    if system == MOODLE and "scale" in keys and "maximum grade" not in keys:
-        raise BadRequest("ROSTER's assignment is graded on a scale. Set it to points in Moodle.")
+    _check_takes_points(keys, column, system)
 
     rows, numbers = [], []
     for record, values in zip(records, table, strict=True):
-        if values is points or not values[id_column]:
+        if values is points or not _is_id(values[id_column], system):
             continue
         if any(values[len(header) :]):
             raise BadRequest(f"In ROSTER, the row of {values[id_column]!r} has too many fields.")
-        if "maximum grade" in keys:
-            maximum = values[keys.index("maximum grade")]
-        elif in_title := BLACKBOARD_MAXIMUM.search(titles[column]):
-            maximum = in_title[1]
-        else:
-            maximum = points[column] if points else ""
-        if maximum and _number(maximum) is None:
-            raise BadRequest(f"In ROSTER, the maximum {maximum!r} is not a number such as 20.00.")
+        maximum = _maximum(keys, column, values, points)
         missing = max(column + 1 - len(record), 0)
         mark = Field("", record[-1].end, record[-1].end) if missing else record[column]
         name = " ".join(values[keys.index(title)] for title in NAME_TITLES if title in keys)
@@ -156,6 +149,39 @@ def read_roster(path: Path, assignment: str, wanted_column: str = "") -> Roster:
         raise BadRequest(f"ROSTER lists no student: {path}")
     decimal_mark = _decimal_mark(numbers + (points or []), delimiter)
     return Roster(path, system, titles[column], rows, text, encoding, delimiter, decimal_mark)
+
+
+def _points_possible(table: list[list[str]], id_column: int) -> list[str] | None:
+    """Return Canvas's row of maxima. Whatever it is called, it has numbers and no id."""
+    named = [row for row in table if "points possible" in map(str.casefold, row)]
+    above_students = itertools.takewhile(lambda row: not row[id_column], table)
+    return next(iter(named or [row for row in above_students if any(map(_number, row))]), None)
+
+
+def _check_takes_points(keys: list[str], column: int, system: str) -> None:
+    """Refuse a column in which the course system would not read our marks as points."""
+    if system == MOODLE and "scale" in keys and "maximum grade" not in keys:
+        raise BadRequest("ROSTER's assignment is graded on a scale. Set it to points in Moodle.")
+    in_title = BLACKBOARD_MAXIMUM.search(keys[column])
+    if in_title and in_title["display"] not in ("", "score"):
+        raise BadRequest(
+            f"ROSTER's column shows marks as {in_title['display']!r}. Set its primary display to "
+            "Score in Blackboard, and download it again."
+        )
+
+
+def _maximum(keys: list[str], column: int, values: list[str], points: list[str] | None) -> str:
+    """Return a student's maximum as the file writes it, or "" if the file gives none."""
+    in_every_row = "maximum grade" in keys
+    if in_every_row:
+        maximum = values[keys.index("maximum grade")]
+    elif in_title := BLACKBOARD_MAXIMUM.search(keys[column]):
+        maximum = in_title["points"]
+    else:
+        maximum = points[column] if points else ""
+    if (maximum or in_every_row) and _number(maximum) is None:
+        raise BadRequest(f"In ROSTER, the maximum {maximum!r} is not a number such as 20.00.")
+    return maximum
 
 
 def _read_text(path: Path) -> tuple[str, str]:
@@ -238,16 +264,24 @@ def _words(text: str) -> str:
     return f" {' '.join(words)} "
 
 
+def _is_id(text: str, system: str) -> bool:
+    """Tell a student's id from a blank, or from a word such as "Total" where ids are numbers."""
+    return bool(text if system == BLACKBOARD else re.search(r"\d", text))
+
+
 def _id(text: str, system: str) -> str:
+    """Return an id as the download spells it, in lower case."""
     if system == MOODLE and (number := re.search(r"\d+$", text)):  # "Participant 105"
         return number[0]
-    if system == CANVAS and (number := re.fullmatch(r"(\d+)[.,]0+", text)):  # from a spreadsheet
+    if number := re.fullmatch(r"(\d+)[.,]0+", text):  # from a spreadsheet
         return number[1]
     return text.casefold()
 
 
 def _number(text: str) -> float | None:
     """Read 20, 20.00, 20,00 or 1,000.00. In 1,000 the comma could mean either, so it is None."""
+    if re.fullmatch(r"\d([.,]\d+)?E\+\d\d", text, re.I):  # a spreadsheet's 2.00E+01
+        return float(text.replace(",", "."))
     match = re.fullmatch(r"(\d+|\d{1,3}(?:[ .,]\d{3})+(?=[.,]))(?:[.,](\d{1,2}|\d{4,}))?", text)
     return float(re.sub(r"\D", "", match[1]) + "." + (match[2] or "0")) if match else None
 
