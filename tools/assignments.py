@@ -11,7 +11,7 @@ NAMES = sorted(path.stem for path in ASSIGNMENTS.glob("source/*/*.ipynb"))
 
 
 def student_versions(assignments: Path = ASSIGNMENTS) -> dict[str, str]:
-    """The text of each notebook as nbgrader releases it, by file name."""
+    """Return the text of each notebook as nbgrader releases it, by file name."""
     # A scratch course, so that no gradebook or release folder is left in the book.
     with tempfile.TemporaryDirectory() as course:
         shutil.copytree(assignments / "source", Path(course, "source"))

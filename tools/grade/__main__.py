@@ -60,6 +60,7 @@ def optional_roster(path: str, column: str, assignment: str) -> Roster | None:
 
 
 def run(assignment: str, download: str) -> None:
+    """Check the request, with ROSTER, COLUMN and TIME_LIMIT from the environment, and grade."""
     name = assignment_name(assignment)
     seconds = time_limit(os.environ.get("TIME_LIMIT") or str(CELL_SECONDS))
     roster = optional_roster(os.environ.get("ROSTER", ""), os.environ.get("COLUMN", ""), name)

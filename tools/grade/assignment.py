@@ -13,11 +13,13 @@ from nbgrader.utils import is_grade, is_solution
 from tools.assignments import ASSIGNMENTS
 
 HEADING = re.compile(r"^### (Question \d+: .*?) \(", re.M)
-SUPPORT = ("setup", "helpers", "rules")
+SUPPORT = ("setup", "helpers", "rules")  # the grade_id of cells that only set things up
 
 
 @dataclass(frozen=True)
 class Assignment:
+    """One assignment in three forms. nbgrader labels each of their cells with a grade_id."""
+
     name: str
     source: NotebookNode  # with the model answers
     master: NotebookNode  # the answers are blank, and the checks have their hidden parts
@@ -35,10 +37,12 @@ class Assignment:
 
     @property
     def automatic_marks(self) -> float:
+        """The marks that the checks offer."""
         return sum(cell.metadata.nbgrader.points for cell in self.master.cells if is_check(cell))
 
     @property
     def all_marks(self) -> float:
+        """The marks that the checks and the written answers offer."""
         return sum(cell.metadata.nbgrader.points for cell in self.master.cells if is_grade(cell))
 
     @property
@@ -71,6 +75,7 @@ def grade_id(cell: NotebookNode) -> str | None:
 
 
 def is_check(cell: NotebookNode) -> bool:
+    """Tell whether a cell gives automatic marks."""
     return is_grade(cell) and not is_solution(cell)
 
 

@@ -46,6 +46,7 @@ def _copied(own: Answers, other: Answers, code: set[str]) -> int:
 
 
 def _answers(notebook: NotebookNode, assignment: Assignment) -> Answers:
+    """Split each answer into words and symbols, without a model answer's marking scheme."""
     answers = {}
     for cell in filter(is_solution, notebook.cells):
         blank = assignment.handout[grade_id(cell)].source

@@ -20,12 +20,12 @@ DEFINITION_SECONDS = 5  # for the imports and functions of a cell that crashed
 
 # Multiples of the limit for one cell. They keep a notebook full of endless loops to minutes.
 SHORT = 1 / 16  # enough to define things. Also for a function that has already hung
-AFTER_MANY_STOPS = 1 / 5
+AFTER_MANY_STOPS = 1 / 5  # still twice what a slow but correct answer takes
 ONE_CHECK = 6  # if its simulator keeps finishing runs
 ALL_MARKED = 12  # answers and checks
 ALL_UNMARKED = 2  # experiments and added cells. Later ones get SHORT,
 LAST_UNMARKED = 3  # and beyond this they are skipped
-MANY_STOPS = 3
+MANY_STOPS = 3  # answers and checks that used all their time
 
 
 class TimeBudget:
@@ -52,6 +52,7 @@ class TimeBudget:
         return Limit(stalled, total, short, self.hung_functions)
 
     def charge(self, cell: NotebookNode, outcome: Outcome) -> None:
+        """Count the time that a cell took, and remember the function in which a check hung."""
         if _is_marked(cell):
             self.marked_seconds += outcome.seconds
             self.stops += outcome.seconds >= self.seconds and bool(outcome.fault)
@@ -72,6 +73,7 @@ class RestartingSession:
         self.history: list[tuple[str, Limit, bool]] = []  # the arguments of Session.run
 
     def run(self, cell: NotebookNode, limit: Limit) -> Outcome:
+        """Run a cell, and remember what it takes to define its names again after a crash."""
         while not self.session.alive:
             self._restart()
         by_student = is_students(cell)
@@ -148,6 +150,7 @@ def _definitions(source: str) -> str:
 
 
 def _working_copy(scratch: Path, side_files: dict[str, bytes]) -> Path:
+    """Make the folder in which the code runs, with the files that lay beside the notebook."""
     folder = scratch / "course" / "student" / "work"  # deep, so that "../.." is still scratch
     folder.mkdir(parents=True)
     for name, data in side_files.items():

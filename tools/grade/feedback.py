@@ -24,7 +24,7 @@ PAGE = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
 class Part:
     """One cell, as the page shows it."""
 
-    kind: str
+    kind: str  # check, answer, experiment or added
     cell: NotebookNode
     mark: float | None
     by_hand: bool
@@ -33,6 +33,8 @@ class Part:
 
 @dataclass
 class Question:
+    """One section of the page."""
+
     title: str
     parts: list[Part] = field(default_factory=list)
     offered: float = 0
@@ -92,6 +94,7 @@ def _zip(files: dict[str, bytes]) -> bytes:
 
 
 def _questions(result: Result) -> list[Question]:
+    """Group the cells that the page shows under their questions, and add up the marks of each."""
     questions = [Question("Before the first question")]
     for cell in result.notebook.cells if result.notebook else []:
         label = grade_id(cell)

@@ -20,14 +20,17 @@ IGNORED = {"__MACOSX", "__pycache__", "site-packages", "Thumbs.db", "desktop.ini
 
 @dataclass(frozen=True)
 class File:
+    """A file that was handed in, on disk or inside a zip."""
+
     path: PurePosixPath  # within the submission, with a zip file taken as a folder
     read: Callable[[], bytes]  # raises Ungradable
     size: int = 0
-    saved: tuple[int, ...] = ()
+    saved: tuple[int, ...] = ()  # year, month, day, hour, minute, second
     unreadable: bool = False
 
 
 def is_ignored(name: str) -> bool:
+    """Tell whether a name is one that operating systems and editors add to a folder."""
     return name.startswith(".") or name in IGNORED
 
 

@@ -12,6 +12,7 @@ NOTES = {
 
 
 def is_output(path: Path) -> bool:
+    """Tell whether grading made this folder, which is then no student's."""
     try:
         note = path / "README.txt"
         return note.is_file() and note.read_bytes().startswith(SIGNATURE.strip().encode())

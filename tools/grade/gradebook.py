@@ -25,7 +25,7 @@ from tools.grade.result import Result
 
 COURSE_ID = "valley-crossing"  # as in nbgrader_config.py
 ID_CHARACTERS = 60  # well within the length of a file's name
-STEPS = ("submitted", "autograded")
+STEPS = ("submitted", "autograded")  # nbgrader's folders. Formgrader shows the second
 
 
 def student_id(name: str) -> str:
@@ -72,6 +72,10 @@ def record(results: list[Result], assignment: Assignment, course: Path) -> None:
 def _enter_marks(
     entry: SubmittedNotebook, notebook: NotebookNode, earlier: dict[str, str], result: Result
 ) -> None:
+    """Store one notebook's automatic marks beside the marker's, and add both up in `result`.
+
+    `earlier` has the text of each cell at the last run, by grade_id.
+    """
     grades = {grade.name: grade for grade in entry.grades}
     comments = {comment.name: comment for comment in entry.comments}
     result.total = result.unmarked = 0
@@ -108,6 +112,7 @@ def _remove_unmarked(gradebook: Gradebook, course: Path, name: str, student: str
 
 
 def _sources(path: Path) -> dict[str, str]:
+    """Return the text of each cell of a stored notebook, by grade_id."""
     if not path.exists():
         return {}
     return {grade_id(cell): cell.source for cell in nbformat.v4.reads(path.read_bytes()).cells}

@@ -12,6 +12,8 @@ class Ungradable(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Cell:
+    """A cell as handed in. Whatever was missing or malformed is empty."""
+
     kind: str
     source: str
     cell_id: str

@@ -24,9 +24,11 @@ BLANK_ANSWER = "# This answer cell was blank or missing."
 
 @dataclass(frozen=True)
 class Work:
+    """A submission, rebuilt and ready to run."""
+
     notebook: NotebookNode
-    notes: list[str]
-    answered: int
+    notes: list[str]  # for the status
+    answered: int  # how many answers are not blank
     text: tuple[str, ...]  # all that the student wrote
 
 
@@ -152,6 +154,7 @@ def _move_behind_missing_setup(
 
 
 def _fill_code(cell: NotebookNode, answer: Cell | None, above: list[Cell]) -> bool:
+    """Fill in a code answer, or else the last added code above it. Tell whether there was one."""
     if answer is None and (code := [each for each in above if each.kind == "code"]):
         answer = code[-1]
         above.remove(answer)

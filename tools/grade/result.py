@@ -15,6 +15,8 @@ from tools.grade.submission import find_submission
 
 @dataclass
 class Result:
+    """One student's graded notebook, or the reason why there is none."""
+
     student: Student
     notebook: NotebookNode | None  # as run, or None if there was nothing to run
     notes: list[str]

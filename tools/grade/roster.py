@@ -31,6 +31,8 @@ DECIMALS = 2  # as many as Canvas and Moodle show
 
 @dataclass(frozen=True)
 class Field:
+    """One cell of the file."""
+
     value: str
     start: int  # in the file's text, with any quotes
     end: int
@@ -52,6 +54,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Roster:
+    """A course system's file, with the place of each student's mark in its text."""
+
     path: Path
     system: str
     column: str
@@ -110,6 +114,7 @@ class Roster:
         return data, report
 
     def _spelled(self, mark: float, row: Row) -> str:
+        """Write a mark with the file's decimal mark and quotes."""
         text = f"{mark:.{DECIMALS}f}".rstrip("0").rstrip(".").replace(".", self.decimal_mark)
         if self.delimiter in text or self.text[row.mark.start : row.mark.end].startswith('"'):
             text = f'"{text}"'

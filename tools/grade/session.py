@@ -16,11 +16,11 @@ from typing import Any
 import psutil
 
 GIGABYTES = 2  # for one student, whose work needs a tenth of it
-POLL_SECONDS = 0.1
+POLL_SECONDS = 0.1  # between two readings of time and memory
 STACK_SECONDS = 1  # between two looks at which functions are running
 GRACE_SECONDS = 2  # between an interrupt and a kill
 
-CANCELLED = threading.Event()
+CANCELLED = threading.Event()  # set at Ctrl-C, for every thread to see
 
 
 class Cancelled(Exception):
@@ -39,6 +39,8 @@ class Limit:
 
 @dataclass
 class Outcome:
+    """What a cell showed, what it was charged, and why it was stopped if it was."""
+
     outputs: list[dict[str, Any]] = field(default_factory=list)
     seconds: float = 0
     fault: str = ""  # reads on from "the code"
@@ -64,6 +66,12 @@ def _serve(*arguments: Any) -> None:
 
 
 class Session:
+    """A student's process, which works in `folder` and has `scratch` for its home.
+
+    It is sent a cell, and answers with its outputs as JSON. Meanwhile it sends b"tick" as the runs
+    of a simulator finish.
+    """
+
     def __init__(self, scratch: Path, folder: Path) -> None:
         context = multiprocessing.get_context("forkserver")
         self._stack = scratch / "stack"
@@ -87,6 +95,7 @@ class Session:
         return outcome
 
     def close(self) -> None:
+        """Kill the process, and any that it started."""
         if self.alive:
             self.alive = False
             with contextlib.suppress(OSError):
@@ -142,6 +151,7 @@ class Session:
         self.close()
 
     def _functions_running(self) -> list[str]:
+        """Ask the process for its stack, and return the notebook's functions, outermost first."""
         self._stack.write_bytes(b"")
         self._watched.send_signal(signal.SIGUSR1)
         time.sleep(2 * POLL_SECONDS)

@@ -40,6 +40,7 @@ def sheet_of(results: list[Result]) -> bytes:
 
 
 def format_mark(mark: float | None) -> str:
+    """Write 16.0 as 16, and no mark as nothing."""
     return "" if mark is None else f"{mark:g}"
 
 

@@ -24,8 +24,8 @@ from traitlets.config import Config
 from tools.grade.imports import MISSING, TolerateMissingImports
 
 TEXT_CHARACTERS = 20_000  # kept from one cell
-PICTURE_CHARACTERS = 1_000_000
-ERROR_CHARACTERS = 2000
+PICTURE_CHARACTERS = 1_000_000  # about twenty plots
+ERROR_CHARACTERS = 2000  # several times the longest hint
 FILE_BYTES = 200 * 10**6  # so that a loop that writes cannot fill the disk
 TICK_SECONDS = 0.2  # between two reports that a simulator is still finishing runs
 CPU_SECONDS = 3600  # ends a loop even if the grader itself has been killed
@@ -76,6 +76,8 @@ OUTPUTS = Outputs()
 
 
 class Publisher(DisplayPublisher):
+    """Keeps what `display` shows."""
+
     def publish(self, data: dict[str, Any], *_: Any, **__: Any) -> None:
         OUTPUTS.show(data)
 
@@ -84,6 +86,8 @@ class Publisher(DisplayPublisher):
 
 
 class LastValue(DisplayHook):
+    """Keeps the value of a cell's last line."""
+
     def write_output_prompt(self) -> None:
         """Write no prompt, as in a notebook."""
 
@@ -92,6 +96,8 @@ class LastValue(DisplayHook):
 
 
 class Shell(InteractiveShell):
+    """IPython, with no shell commands, windows or tracebacks."""
+
     def system(self, command: str, **_: Any) -> None:
         print("Shell commands, installs and window settings are skipped in grading.")
 
@@ -126,7 +132,7 @@ def serve(pipe: Connection, scratch: Path, folder: Path) -> None:
 
 
 def _limit_process(scratch: Path, folder: Path) -> None:
-    """Guard against accidents. This is no sandbox."""
+    """Give the process its own folders and limits, against accidents. This is no sandbox."""
     os.setsid()
     os.chdir(folder)
     sys.path.insert(0, "")
@@ -162,6 +168,7 @@ def _start_shell() -> Shell:
 
 
 def _run(shell: Shell, source: str, pipe: Connection) -> list[dict[str, Any]]:
+    """Run one cell, and return its outputs in the notebook's format, with any error last."""
     last_tick = time.monotonic()
 
     def tick() -> None:

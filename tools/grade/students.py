@@ -41,6 +41,8 @@ class Upload:
 
 @dataclass(frozen=True)
 class Student:
+    """One row of grades.csv, with all that the student handed in."""
+
     name: str  # unique in the class
     id: str = ""  # the course system's
     system: str = ""

@@ -15,11 +15,14 @@ from tools.grade.students import CANVAS, Student, Upload
 SIDE_FILE_BYTES = 20 * 10**6  # in all, copied for each student
 NOTEBOOK_NAME = re.compile(r"\.ipynb(\.json|\.txt| ?\(\d+\))?$", re.I)
 RESUBMISSION_NUMBER = re.compile(r"-\d+(?=(\.\w+)?$)")  # Canvas turns a.py into a-1.py
+MARKED_LABELS = ("answer-", "check-")  # other labels are alike in every assignment
 NAMES_LISTED = 3  # in a status
 
 
 @dataclass(frozen=True)
 class Submission:
+    """The notebook that was chosen for grading."""
+
     work: Work
     upload: Upload  # which held the notebook
     notes: list[str]
@@ -96,6 +99,7 @@ def _shown(upload: Upload, file: File) -> str:
 
 
 def _notes_on_choice(chosen: Candidate, candidates: list[Candidate]) -> list[str]:
+    """Name the file that was used, if another would have made a difference."""
     notes = []
     several_attempts = len({each.upload.attempt for each in candidates}) > 1
     differing = any(
@@ -117,13 +121,14 @@ def _assignment_of(cells: list[Cell]) -> str | None:
     defined |= set(re.findall(r"\w+", " ".join(re.findall(r"^([\w, ()]+)=", text, re.M))))
 
     def evidence(name: str) -> int:
+        """Count the labels, headings and answers' names that belong to this assignment."""
         assignment = load(name)
-        labelled = sum(
-            each.startswith(("answer-", "check-")) for each in ids & {*assignment.handout}
-        )
-        answers = len(defined & assignment.answer_names)
-        enough = 2 * answers >= len(assignment.answer_names)
-        return labelled + sum(heading in text for heading in assignment.headings) + enough * answers
+        labels = [each for each in ids & {*assignment.handout} if each.startswith(MARKED_LABELS)]
+        headings = [heading for heading in assignment.headings if heading in text]
+        answers = defined & assignment.answer_names
+        if len(answers) < len(assignment.answer_names) / 2:  # a chapter may use a few such names
+            answers = set()
+        return len(labels) + len(headings) + len(answers)
 
     best = max(NAMES, key=evidence)
     return best if evidence(best) else None

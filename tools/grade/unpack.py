@@ -16,6 +16,7 @@ from tools.grade.folders import unused_path
 
 RECORD = ".unpacked.json"  # the checksum of each file, as it was unpacked
 NAME_BYTES = 255  # the longest name that common disks allow
+SUFFIX_CHARACTERS = 10  # more than any real extension has
 
 
 def unpack(download: Path) -> Path:
@@ -58,17 +59,19 @@ def _shortened(name: str) -> str:
     """Cut a name that a course system's prefix has made too long, and keep its extension."""
     if len(name.encode()) <= NAME_BYTES:
         return name
-    ending = f"-{zlib.crc32(name.encode()):x}{PurePosixPath(name).suffix[:10]}"
+    ending = f"-{zlib.crc32(name.encode()):x}{PurePosixPath(name).suffix[:SUFFIX_CHARACTERS]}"
     return name.encode()[: NAME_BYTES - len(ending.encode())].decode(errors="ignore") + ending
 
 
 def _folder_beside(download: Path) -> Path:
+    """Return the folder of an earlier unpacking, or else a name that is free."""
     names = (download.stem if n == 1 else f"{download.stem}-{n}" for n in itertools.count(1))
     choices = map(download.with_name, names)
     return next(path for path in choices if (path / RECORD).is_file() or not os.path.lexists(path))
 
 
 def _update(folder: Path, archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo]) -> None:
+    """Add, replace and remove the files that differ from those of the last download."""
     folder.mkdir(exist_ok=True)
     record = folder / RECORD
     record.touch()
