@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 import unicodedata
 from pathlib import Path
@@ -29,7 +30,7 @@ from tests.assignments.notebooks import (
     sheet,
 )
 from tools.assignments import ASSIGNMENTS
-from tools.grade import BadRequest
+from tools.grade import BadRequest, classroom
 from tools.grade.assignment import load
 from tools.grade.classroom import write_results
 from tools.grade.reading import Ungradable
@@ -59,7 +60,19 @@ def test_a_wrong_request_gets_a_clear_error(tmp_path, name, folder, limit, messa
     assert re.search(message, result.stderr)
 
 
-@slow
+def test_ctrl_c_cancels_the_other_students_and_writes_nothing(tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(classroom, "grade", interrupt)
+    monkeypatch.setattr(classroom, "CANCELLED", threading.Event())
+    students, _ = students_in(hand_in(tmp_path, {"a.ipynb": handout("1-load")}))
+    with pytest.raises(KeyboardInterrupt):
+        classroom.grade_class("1-load", students, tmp_path, 1, None)
+    assert classroom.CANCELLED.is_set() and os.listdir(tmp_path) == ["a.ipynb"]
+
+
+@pytest.mark.thorough
 def test_ctrl_c_stops_everything_and_writes_nothing(tmp_path):
     started = tmp_path / "started"
     loop = f"import pathlib\npathlib.Path({str(started)!r}).touch()\nwhile True: pass"

@@ -25,12 +25,17 @@ from tests.assignments.notebooks import (
     submitted,
 )
 
-# The right answers, and on each assignment the slips that most questions could be charged for.
-QUICK = {"solution", "mutation-first", "tau-for-tau-squared", "two-standard-errors", "plateau"}
-QUICK |= {"constants-copied", "waits-taken-as-exact", "counted-from-0"}
+# The slips that most questions could be charged for. Between them they pass every check,
+# except question 1 of 1-load, whose model solution test_make_grade.py grades.
+QUICK = {
+    "1-load": ["mutation-first"],
+    "2-crossing": ["tau-for-tau-squared", "damage-with-the-wrong-sign"],
+    "3-simulator": ["mutation-first", "counted-from-0"],
+    "4-strategy": ["tau-for-tau-squared", "two-standard-errors", "constants-copied"],
+}
 CASES = [
     pytest.param(
-        name, student, marks=pytest.mark.slow if student in QUICK else pytest.mark.thorough
+        name, student, marks=pytest.mark.slow if student in QUICK[name] else pytest.mark.thorough
     )
     for name in NAMES
     for student in SUBMISSIONS[name]
