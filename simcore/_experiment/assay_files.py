@@ -1,7 +1,8 @@
 """Read a laboratory's fluctuation assays: a row for each culture, or a file of four lines."""
 
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +11,7 @@ from simcore._checks import number
 from simcore._experiment.assay import LEAST_PLATED, MOST_CELLS, Assay, check_count
 from simcore._experiment.laboratory_files import is_missing, read_lines, read_number
 from simcore._tables import PathLike, Table, check_path, read_table, split_rows
+from simcore._warnings import ModelWarning, warn
 
 REQUIRED = ("condition", "mutants", "cells")
 COLUMNS = (*REQUIRED, "plated")
@@ -101,21 +103,33 @@ def _from_table(table: Table) -> dict[str, _Cultures]:
                 f"and has {', '.join(table.names):.200}"
             )
     conditions: dict[str, _Cultures] = defaultdict(_Cultures)
+    first_spellings: dict[str, str] = {}  # an accent can be encoded in two ways, which look alike
     for line, cells in table.rows:
         if "".join(cells[len(names) :]).strip():
             raise ValueError(f"line {line} has more cells than the header: is a comma in a value?")
         row = dict(zip(names, map(str.strip, cells), strict=False))
         if not row.get("condition"):
             raise ValueError(f"line {line} has no condition: write it in every row")
+        written = row["condition"]
+        name = first_spellings.setdefault(unicodedata.normalize("NFC", written), written)
         for column in COLUMNS[1:]:
-            conditions[row["condition"]].add(line, column, row.get(column, ""), table.delimiter)
+            conditions[name].add(line, column, row.get(column, ""), table.delimiter)
     if not conditions:
         raise ValueError("there is a header, but no row under it")
     unplated = [name for name, cultures in conditions.items() if cultures.plated is None]
     if 0 < len(unplated) < len(conditions):
         line = conditions[unplated[0]].first_line
         raise ValueError(f"line {line}: {unplated[0]!r} has no plated share, though others have")
+    _warn_of_similar_names(conditions)
     return conditions
+
+
+def _warn_of_similar_names(names: Iterable[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if (earlier := seen.setdefault(plain, name)) != name:
+            warn(ModelWarning, f"{earlier!r} and {name!r} are read as two conditions")
 
 
 def _from_four_lines(path: Path, lines: list[str]) -> dict[str, _Cultures]:

@@ -6,7 +6,7 @@ import json
 
 import pytest
 
-from simcore import Assay, fold_increase, mutation_rate, read_assays
+from simcore import Assay, ModelWarning, fold_increase, mutation_rate, read_assays
 from simcore._cli import main
 
 TABLE = """\
@@ -106,3 +106,15 @@ def test_the_command_names_an_unknown_control_or_a_repeated_condition(saved, cap
     assert status == 2 and "'007', 'NA'" in error
     status, _, error = command(capsys, file, file)
     assert status == 2 and "'007' is in an earlier file" in error
+
+
+def test_one_name_in_two_encodings_is_one_condition(saved):
+    assays = read_assays(saved("condition,mutants,cells\ng\u00e9l,1,1e8\nge\u0301l,2,\n"))
+    assert assays == {"g\u00e9l": Assay([1, 2], 1e8)}
+
+
+@pytest.mark.parametrize("slip", ["lb 2", "LB2", "LB 2."])
+def test_a_likely_slip_in_a_name_is_pointed_out(saved, slip):
+    with pytest.warns(ModelWarning, match="two conditions"):
+        assays = read_assays(saved(f"condition,mutants,cells\nLB 2,1,1e8\n{slip},2,1e8\n"))
+    assert list(assays) == ["LB 2", slip]

@@ -1,0 +1,29 @@
+"""A reader can change numbers and run all. `make validate` tries this on every chapter."""
+
+import nbformat
+import pytest
+
+from tests.book import edits
+
+
+@pytest.mark.parametrize("name", edits.CHAPTERS)
+def test_a_chapter_has_numbers_to_change_and_what_its_exercises_name(name):
+    notebook = edits.readers_chapter(name)
+    edits.edit_as_exercises_ask(notebook)
+    assert edits.edit_at_random(notebook, seed=0)
+
+
+@pytest.mark.slow
+def test_the_first_exercise_runs_as_a_reader_would_do_it():
+    notebook = edits.readers_chapter("00-introduction")
+    assert edits.edit_as_exercises_ask(notebook)
+    assert edits.run_all(notebook) is None
+    assert "SIM(30)" in str([cell.get("outputs") for cell in notebook.cells])
+
+
+@pytest.mark.slow
+def test_a_cell_that_holds_a_reader_to_the_books_value_is_found():
+    cell = nbformat.v4.new_code_cell("s = 0.05\nassert s == 0.05")
+    notebook = nbformat.v4.new_notebook(cells=[cell])
+    assert edits.edit_at_random(notebook, seed=0)
+    assert "AssertionError" in edits.run_all(notebook)
