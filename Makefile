@@ -8,7 +8,7 @@ PUBLIC_DATA := $(if $(DATA),--data "$(DATA)")
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: book pack test quick lint refresh current lab edit assignments grade data
-.PHONY: bench bench-against bench-book peers validate oldest platforms clean
+.PHONY: bench bench-against bench-waits bench-book peers validate oldest platforms clean
 
 book: $(READY)  ## build the site, from the stored outputs while they are current
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
@@ -64,6 +64,9 @@ bench: $(READY)
 
 bench-against: $(READY)  ## time the engines beside a revision: make bench-against ARGS=c6e42f0
 	$(BIN)/python -m tests.benchmark.against $(ARGS)
+
+bench-waits: $(READY)  ## time compilation and the slowest chapters beside a revision
+	$(BIN)/python -m tests.benchmark.waits $(ARGS)
 
 bench-book:  ## time `make book` beside a revision: make bench-book ARGS=c6e42f0
 	$(PYTHON) tools/time_book.py $(ARGS)

@@ -28,7 +28,7 @@ from tests.exact import ExactChain
 
 # Mutation is slow before the change and fast after it, so a tiny population is still varied when
 # the wait begins. AB/0 is not stressed and AB/1 is.
-TINY = Params(N=3, U=1.5e-4, s=0.3, H=1.2, beta=0.3, classes=2)
+TINY = Params(N=3, U=1.5e-4, s=0.3, H=1.2, beta=0.3, classes=2, burn_in=100)
 TINY_TAU = 2000
 
 WIDER_RUNS = list(pd.read_csv(Path(__file__).parent / "data" / "wider_model_runs.csv").itertuples())

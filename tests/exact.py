@@ -39,7 +39,7 @@ class ExactChain:
         before = self._transitions(fold_before, changed=False, unloaded=unloaded)
         self.after = self._transitions(fold_after, changed=True, unloaded=unloaded)
         self.sweep = self._transitions(fold_after, changed=True, loci=False)
-        self.at_change = np.linalg.matrix_power(before, 5000)[0]
+        self.at_change = np.linalg.matrix_power(before, params.burn_in)[0]
         self.fitness = offspring_matrix(params, fold_after, changed=True)[0]
 
     def _transitions(self, fold, **options):

@@ -169,6 +169,10 @@ def test_nbval_fails_on_an_altered_formula(tmp_path):
         for output in outputs
         if output.get("data", {}).get("text/latex", "").endswith(r"\approx 2 H s$")
     ]
+    while not any(
+        output.get("data") is formula for output in notebook.cells[-1].get("outputs", [])
+    ):
+        notebook.cells.pop()
     formula["text/latex"] = formula["text/latex"].replace("2 H s", "4 H s")
     nbformat.write(notebook, tmp_path / "altered.ipynb")
     command = [sys.executable, "-m", "pytest", "--nbval", "-q", "altered.ipynb"]

@@ -1,5 +1,6 @@
 """The book's stored results: complete, current, and in agreement with the paper and the theory."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from tests.pvalues import LEVEL, Z, standard_error
 
 DATA = Path(__file__).parents[2] / "book" / "data"
 SOURCES = {"2": "figure2", "S1": "figure2", "3A": "figure3", "3B": "figure3", "E2": "continuous"}
+thorough = partial(pytest.param, marks=pytest.mark.thorough)
 
 
 @pytest.mark.parametrize("path", sorted(DATA.glob("*.toml")), ids=lambda path: path.stem)
@@ -36,14 +38,12 @@ def test_every_released_name_is_still_stored():
     [
         ("figure2", "strategy == 'SIMe' and tau == 15"),
         ("unloaded", "strategy == 'SIM' and tau == 50"),
-        ("figure3", "strategy == 'SIM' and tau == 2"),
-        ("continuous", "k == 10 and tau == 5"),
+        thorough("figure3", "strategy == 'SIM' and tau == 2"),
+        thorough("continuous", "k == 10 and tau == 5"),
         ("adaptation_time", "N == 1e8 and until == 'fixation'"),
-        ("claims", "strategy == 'SIMe'"),
+        thorough("claims", "strategy == 'SIMe'"),
         ("power", "strategy == 'SIMe'"),
-        pytest.param(
-            "platings", "tau == 30 and max_generations == 1500", marks=pytest.mark.thorough
-        ),
+        thorough("platings", "tau == 30 and max_generations == 1500"),
         ("valleys", "label == 'wide' and steps == 2 and strategy == 'CM'"),
         ("flasks", "label == 'dilutions' and dilution == 8 and strategy == 'CM'"),
         ("recombination", "strategy == 'SIMe' and tau == 50 and recombination == 0.04"),
@@ -79,8 +79,8 @@ def test_a_stored_competition_is_what_the_simulator_gives_today():
     ("name", "query"),
     [
         ("winners", "invader == 'CM' and tau == 100 and N == 1e8"),
-        pytest.param("rare_invader", "invader == 'CM' and N == 1e9", marks=pytest.mark.thorough),
-        pytest.param("leak_contests", "tau_cm == 10", marks=pytest.mark.thorough),
+        thorough("rare_invader", "invader == 'CM' and N == 1e9"),
+        thorough("leak_contests", "tau_cm == 10"),
         ("sime_contests", "tau == 100 and N == 1e6"),
         ("contest_limits", "tau == 100 and N == 1e9"),
     ],
@@ -129,7 +129,7 @@ def test_branching_is_within_sampling_error_where_the_wait_is_long():
     assert stats.chi2.sf(z @ z, len(z)) > LEVEL
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_long_competition_is_of_the_current_model():
     """Too long to repeat, so its length is compared with a few fresh contests."""
     (row,) = stored("competition_long").itertuples()

@@ -17,6 +17,12 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "book" / "reference").glob("*.md"))
 BLOCK = re.compile(
     r"(<!-- not run -->\s*)?^```(python|toml|text|console|bash)\n(.*?)^```", re.M | re.S
 )
+RUN_COMMAND = """
+try:
+    __import__("simcore._cli")._cli.main({!r})
+except SystemExit as end:
+    assert not end.code
+"""
 
 
 def script_of(page):
@@ -35,8 +41,8 @@ def script_of(page):
             steps.append(f"__import__('pathlib').Path({name!r}).write_text({text!r}, 'utf-8')")
         else:
             for line in re.findall(r"^(?:\$ )?(simcore .*)", text, re.M):
-                command = [sys.executable, "-m", *shlex.split(line.split(" > ")[0], comments=True)]
-                steps.append(f"__import__('subprocess').run({command!r}, check=True)")
+                _, *arguments = shlex.split(line.split(" > ")[0], comments=True)
+                steps.append(RUN_COMMAND.format(arguments))
     return "\n".join(steps)
 
 

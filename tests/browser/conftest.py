@@ -39,7 +39,9 @@ def chromium():
 @pytest.fixture(scope="module")  # Playwright's event loop must be gone before nbval starts its own
 def browser(chromium):
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        # Without a graphics card, imitating one takes a fifth of the time.
+        options = ["--disable-gpu", "--disable-software-rasterizer"]
+        yield playwright.chromium.launch(executable_path=chromium, args=options)
 
 
 @pytest.fixture

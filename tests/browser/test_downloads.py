@@ -1,6 +1,7 @@
 """What the built site hands out."""
 
 import base64
+import html
 import io
 import json
 import re
@@ -11,7 +12,6 @@ from threading import Thread
 
 import nbformat
 import pytest
-from bs4 import BeautifulSoup
 
 import simcore
 from tests.browser.conftest import ROOT
@@ -85,7 +85,7 @@ def texts(name, content):
     elif name.endswith(".ipynb"):
         yield name, "".join("".join(cell["source"]) for cell in json.loads(content)["cells"])
     elif name.endswith(".html"):
-        yield name, BeautifulSoup(content, "html.parser").get_text()
+        yield name, html.unescape(re.sub(r"<[^<>]*>", "", content.decode()))
     else:
         yield name, content.decode(errors="ignore")
 

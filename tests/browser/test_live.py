@@ -69,13 +69,14 @@ def clock(root):
     return int(root.locator(".clock b").inner_text().replace(",", ""))
 
 
-def test_times_follow_pythons(show):
+@pytest.mark.parametrize("replicates", [300, pytest.param(2000, marks=pytest.mark.thorough)])
+def test_times_follow_pythons(show, replicates):
     root, pvalues = show(Live("race")), {}
     for params, strategy in CASES:
         options = asdict(params) | asdict(strategy) | {"strategy": type(strategy).__name__}
-        times = root.evaluate(SIMULATE, options | {"replicates": 1000, "seed": 1})
-        runs = simulate(params, strategy, 4000, seed=1, until="fixation")
-        assert len(times) == 1000
+        times = root.evaluate(SIMULATE, options | {"replicates": replicates, "seed": 1})
+        runs = simulate(params, strategy, 4 * replicates, seed=1, until="fixation")
+        assert len(times) == replicates
         pvalues[params, strategy] = same_distribution(times, runs.adaptation_time)
     assert_plausible(pvalues)
 

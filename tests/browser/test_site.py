@@ -12,19 +12,38 @@ from tests.browser.jupyterlab import PATIENCE
 from tools.publish.notebooks import references
 
 PHONE = {"width": 360, "height": 740}
+# Drawing formulas is half of a visit, so the survey of every page has MathJax only parse them.
+DRAW_NO_FORMULAS = """Object.defineProperty(window, "MathJax", {
+    configurable: true,
+    set(value) {
+        value.startup = { typeset: false };
+        Object.defineProperty(window, "MathJax", { value, writable: true });
+    },
+})"""
+UNFOLD = """async () => {
+    await window.MathJax?.startup?.promise;
+    document.querySelectorAll("details").forEach((details) => (details.open = true));
+}"""
 SURVEY = r"""async () => {
     const all = (selector) => [...document.querySelectorAll(selector)];
-    await window.MathJax?.startup?.promise;
-    all("details").forEach((details) => (details.open = true));
+    const formulas = [...(window.MathJax?.startup.document.findMath().math ?? [])], faults = [];
+    for (const { math, display } of formulas)
+        if (/<merror|mathcolor="red"/.test(await MathJax.tex2mmlPromise(math, { display })))
+            faults.push(math);
+    const holders = new Set(formulas.map(({ start }) => start.node.parentElement.closest(".math")));
+    const missed = all(".math").filter((e) => !holders.has(e)).map((e) => e.textContent);
+    for (const { start, end } of formulas.reverse()) {
+        const source = new Range();
+        source.setStart(start.node, start.n);
+        source.setEnd(end.node, end.n);
+        source.deleteContents();
+    }
     const prose = document.querySelector("article")?.cloneNode(true);
-    prose?.querySelectorAll("pre, code, script, style, mjx-container").forEach((e) => e.remove());
-    const rawTeX = prose?.textContent.match(/\$\S+\$|\\[a-z]+\{/g);
+    prose?.querySelectorAll("pre, code, script, style").forEach((e) => e.remove());
+    const rawTeX = prose?.textContent.match(/\$\S+\$|\\[a-z]+\{/g) ?? [];
     return {
-        formulas: all("mjx-container").length,
-        maths: [
-            ...all("mjx-merror, mjx-mtext[style*='red'], [mathcolor=red]"),
-            ...all(".math").filter((e) => !e.querySelector("mjx-container")),
-        ].map((e) => e.textContent).concat(rawTeX ?? []),
+        formulas: formulas.length,
+        maths: [...faults, ...missed, ...rawTeX],
         ids: all("[id], a[name]").map((e) => e.id || e.name),
         links: all("a[href]").map((a) => a.href),
         numbers: all(".eqno, .caption-number").map((e) => e.textContent.replace("#", "").trim()),
@@ -65,7 +84,19 @@ def pages(browser, site):
     """What one visit to each page finds."""
     with browser.new_context(viewport=PHONE, offline=True) as context:
         context.set_default_timeout(PATIENCE)
-        return {file: visit(context, file) for file in html_files(site)}
+        context.add_init_script(DRAW_NO_FORMULAS)
+        page, requests, errors, found = context.new_page(), [], [], {}
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("requestfailed", lambda request: errors.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error.message))
+        page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+        for file in html_files(site):
+            open_page(page, file)
+            found[file] = page.evaluate(SURVEY) | {"wide": page.evaluate(TOO_WIDE)}
+            found[file] |= {"requests": requests.copy(), "errors": errors.copy()}
+            requests.clear()
+            errors.clear()
+        return found
 
 
 def html_files(site):
@@ -79,17 +110,7 @@ def open_page(page, file):
     if 'http-equiv="Refresh"' in file.read_text(encoding="utf-8"):
         page.wait_for_url(lambda url: url != file.as_uri())
     page.wait_for_load_state()
-
-
-def visit(context, file):
-    found = {"requests": [], "errors": []}
-    with context.new_page() as page:
-        page.on("request", lambda request: found["requests"].append(request.url))
-        page.on("requestfailed", lambda request: found["errors"].append(request.url))
-        page.on("pageerror", lambda error: found["errors"].append(error.message))
-        page.on("console", lambda line: line.type == "error" and found["errors"].append(line.text))
-        open_page(page, file)
-        return found | page.evaluate(SURVEY) | {"wide": page.evaluate(TOO_WIDE)}
+    page.evaluate(UNFOLD)
 
 
 def assert_none(pages, faults):
@@ -97,7 +118,7 @@ def assert_none(pages, faults):
     assert not found, "\n".join(found)
 
 
-def test_maths_renders(pages):
+def test_every_formula_is_found_and_parses(pages):
     assert any(page["formulas"] for page in pages.values())
     assert_none(pages, lambda page: page["maths"])
 
@@ -134,12 +155,23 @@ def test_pages_fit_a_phone(pages):
     assert_none(pages, lambda page: page["wide"])
 
 
-@quick_or_all("index", "04-fixation", "bibliography")
+@quick_or_all("04-fixation", "notation")
+def test_formulas_are_drawn_and_fit_a_phone(page, site, is_chosen):
+    page.set_viewport_size(PHONE)
+    faults = {}
+    for file in filter(is_chosen, html_files(site)):
+        open_page(page, file)
+        undrawn = page.locator(".math:not(:has(mjx-container)), mjx-merror").all_text_contents()
+        faults[file] = undrawn + page.evaluate(TOO_WIDE)
+    assert faults
+    assert_none(faults, list)
+
+
+@quick_or_all("index", "04-fixation")
 def test_axe_finds_no_serious_barrier_in_either_theme(page, site, is_chosen):
     barriers = {}
     for file in filter(is_chosen, html_files(site)):
         open_page(page, file)
-        page.evaluate(SURVEY)  # which waits for the formulas, and opens the folds
         page.evaluate(AXE_SCRIPT)
         barriers[file] = page.evaluate(BARRIERS)
     assert barriers

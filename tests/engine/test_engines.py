@@ -91,8 +91,8 @@ def test_one_generation_is_multinomial(N, U):
 @pytest.mark.parametrize(
     ("params", "strategy"),
     [
-        (Params(U=0.005, s=0.2, beta=0.002), SIM(8)),
-        (Params(N=1e5, U=0.004, s=0.2, H=3, beta=0.002), SIMe(20)),
+        (Params(U=0.005, s=0.2, beta=0.002, burn_in=100), SIM(8)),
+        (Params(N=1e5, U=0.004, s=0.2, H=3, beta=0.002, burn_in=100), SIMe(20)),
     ],
 )
 def test_three_engines_agree_in_distribution(params, strategy):
@@ -145,7 +145,7 @@ def test_very_rare_births_give_the_right_wait(params, replicates):
 @pytest.mark.parametrize(("engine", "replicates"), [("reference", 40), ("direct", 400)])
 def test_a_class_of_probability_1e_18_is_not_lost(engine, replicates):
     """Singles die at once, so every AB is a double mutation, of chance mu^2 = 1e-18."""
-    params = Params(N=1e15, U=1e-9, s=1 - 1e-12, beta=1)
+    params = Params(N=1e15, U=1e-9, s=1 - 1e-12, beta=1, burn_in=10)
     runs = simulate(params, NM(), replicates, seed=12, method=engine)
     shape = runs.appearance_time.sum() / 1000
     assert_plausible(
