@@ -42,5 +42,6 @@ sphinx:
     myst_heading_anchors: 3
     nb_merge_streams: true
     nb_render_markdown_format: myst
+    html_context: {default_mode: auto}  # or the theme logs an error on a first visit
     html_theme_options:
       navbar_persistent: []  # else search shows twice and the sidebar button is dead

@@ -91,7 +91,8 @@ def test_the_wheel_has_every_source_file_and_the_stored_results(source, environm
     assert (site_packages(environment) / "simbook" / "_data" / "published_points.csv").is_file()
 
 
-def test_a_read_only_install_predicts_simulates_and_sweeps(environment, tmp_path):
+@pytest.mark.parametrize("engine", ["reference", pytest.param("auto", marks=pytest.mark.thorough)])
+def test_a_read_only_install_predicts_simulates_and_sweeps(environment, tmp_path, engine):
     package, home = site_packages(environment) / "simcore", tmp_path / "home"
     home.mkdir()
     # Root may write anywhere, until it gives that right up.
@@ -100,12 +101,13 @@ def test_a_read_only_install_predicts_simulates_and_sweeps(environment, tmp_path
         pytest.skip("root cannot be denied writing without setpriv")
     options = {"cwd": tmp_path, "env": {"HOME": str(home), "PATH": os.environ["PATH"]}}
     python = [*user, environment / "bin" / "python", "-c"]
-    script = """
+    script = f"""
 import importlib.util, simcore
 assert not any(map(importlib.util.find_spec, ["jupyter_book", "matplotlib", "IPython", "dask"]))
-params = simcore.Params(N=1e4, U=0.004, beta=0.01)
-row = simcore.sweep(out="a.csv", params=params, strategies="NM", replicates=2).iloc[0]
-runs = simcore.simulate(params, simcore.NM(), 2, seed=row.seed)
+params = simcore.Params(N=1e4, U=0.004, beta=0.01, burn_in=100)
+rows = simcore.sweep(out="a.csv", params=params, strategies="NM", replicates=2, method={engine!r})
+row = rows.iloc[0]
+runs = simcore.simulate(params, simcore.NM(), 2, seed=row.seed, method={engine!r})
 assert runs.appearance_time[0] == row.appearance_time
 print(simcore.__file__)
 """

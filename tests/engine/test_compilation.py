@@ -41,7 +41,10 @@ import numpy
 from simcore._engine.trial import doubled
 print(doubled(numpy.ones(1)), sum(doubled.stats.cache_hits.values()))
 """
-WITHOUT_A_PRIVATE_NAME = "import numba.core.caching as moved; del moved.FunctionCache"
+WITHOUT_A_PRIVATE_NAME = """
+import numba.core.caching, numba.core.ccallback  # Numba's own use of the name
+del numba.core.caching.FunctionCache
+"""
 SEEDED_TABLES = """
 from simcore import *
 params = Params(N=2e4, U=0.02, s=0.4, beta=0.004, burn_in=40)

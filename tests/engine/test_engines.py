@@ -122,15 +122,16 @@ def test_fast_agrees_with_direct(params, strategy, options):
 
 
 @pytest.mark.slow
-def test_shared_paths_leave_the_plain_standard_error_honest():
-    ratios = checks.spread_between_seeds(Params(N=1e5, U=0.004), SIM(5), 200, range(150))
-    assert_plausible({name: checks.spread_is_plain(r, 150) for name, r in ratios.items()})
+@pytest.mark.parametrize("seeds", [50, pytest.param(150, marks=pytest.mark.thorough)])
+def test_shared_paths_leave_the_plain_standard_error_honest(seeds):
+    ratios = checks.spread_between_seeds(Params(N=1e5, U=0.004), SIM(5), 200, range(seeds))
+    assert_plausible({name: checks.spread_is_plain(r, seeds) for name, r in ratios.items()})
 
 
 @pytest.mark.parametrize(
     ("params", "replicates"),
     [
-        pytest.param(Params(N=1e4), 300, marks=pytest.mark.slow),
+        pytest.param(Params(N=1e4), 300, marks=pytest.mark.thorough),
         (Params(N=1e10, beta=2.5e-6), 5000),
         (Params(N=1e10, beta=1e-5), 5000),
     ],

@@ -206,9 +206,14 @@ def test_a_slide_that_names_nothing_in_the_book_is_refused(book, browser, tmp_pa
         slides.write(browser, site, {}, tmp_path / "lecture.md", tmp_path / "out.html", tmp_path)
 
 
-def test_the_pack_is_linked_until_the_sources_change(book):
+def test_the_pack_is_linked_once_it_is_made(book):
     links = links_to_pack(book)
     assert not book.links_before and len(links) == 6 and all(link.is_file() for link in links)
+
+
+@pytest.mark.thorough
+def test_the_pack_is_linked_until_the_sources_change(book):
+    links = links_to_pack(book)
     book.build()
     assert links_to_pack(book) == links and all(link.is_file() for link in links)
     book.write("book/index.md", "# Home\n\nNew words.")

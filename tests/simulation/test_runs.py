@@ -1,6 +1,7 @@
 """simulate, compete, trace and summarize as a user meets them."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -142,9 +143,9 @@ def test_summarize_refuses_a_damaged_table(change, message):
         summarize(change(simulate(QUICK, NM(), 5, seed=1)))
 
 
-def plain_competition(params, strategies, rng):
+def plain_competitions(params, strategies, contests, rng):
     """One joint draw in NumPy, with no early stop."""
-    both = [stages(params, strategy) for strategy in strategies]
+    before, after = zip(*(stages(params, strategy) for strategy in strategies), strict=True)
 
     def rule(rules):
         matrices = np.array([r.fitness.reshape(-1, 1) * r.mutation_matrix() for r in rules])
@@ -155,28 +156,29 @@ def plain_competition(params, strategies, rng):
 
         return generation
 
-    sides = []
-    for before, _ in both:
-        counts, generation = np.eye(1, 3 * params.classes, dtype=int), rule([before])
-        for _ in range(60):  # 30/s generations forget the start
-            counts = generation(counts, params.N)
-        sides.append(rng.multivariate_hypergeometric(counts[0], params.N // 2))
-    counts, double = np.array(sides), 2 * params.classes
-    generation = rule([after for _, after in both])
-    while not counts[:, double:].any():
-        counts = generation(counts, params.N)
-    generation = rule([after.without_locus_mutation() for _, after in both])
-    while counts[:, double:].any() and counts[:, :double].any():
-        counts = generation(counts, params.N)
-    return counts[1].sum() / params.N
+    burn_ins, waiting = [rule([stage]) for stage in before], rule(after)
+    deciding, double = rule([each.without_locus_mutation() for each in after]), 2 * params.classes
+    for _ in range(contests):
+        sides = []
+        for generation in burn_ins:
+            counts = np.eye(1, 3 * params.classes, dtype=int)
+            for _ in range(60):  # 30/s generations forget the start
+                counts = generation(counts, params.N)
+            sides.append(rng.multivariate_hypergeometric(counts[0], params.N // 2))
+        counts = np.array(sides)
+        while not counts[:, double:].any():
+            counts = waiting(counts, params.N)
+        while counts[:, double:].any() and counts[:, :double].any():
+            counts = deciding(counts, params.N)
+        yield counts[1].sum() / params.N
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("invader", [SIM(10), CM(2)], ids=str)
 def test_compete_agrees_with_a_plain_joint_draw(invader):
     params, rng = Params(N=1000, U=0.01, s=0.5, H=2, beta=0.1, classes=20), np.random.default_rng(1)
-    plain = [plain_competition(params, (NM(), invader), rng) for _ in range(700)]
-    ours = compete(params, NM(), invader, 4000, seed=1).invader_frequency
+    plain = list(plain_competitions(params, (NM(), invader), 700, rng))
+    ours = compete(replace(params, burn_in=60), NM(), invader, 4000, seed=1).invader_frequency
     assert abs(ours.mean() - 0.5) > Z * standard_error(ours)
     assert_plausible({"frequency": same_distribution(ours, plain)})
 

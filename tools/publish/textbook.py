@@ -6,6 +6,7 @@ from typing import Any
 
 from docutils import nodes
 from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.environment.collectors.toctree import TocTreeCollector
@@ -64,7 +65,18 @@ def for_site(notebook: NotebookNode) -> NotebookNode:
         if held := folds.purpose(cell):
             prompts = {"code_prompt_show": f"Show {held}", "code_prompt_hide": f"Hide {held}"}
             cell.metadata.setdefault("mystnb", {}).update(prompts)
+    notebook.cells = [each for cell in notebook.cells for each in (cell, *_take_still_note(cell))]
     return notebook
+
+
+def _take_still_note(cell: NotebookNode) -> list[NotebookNode]:
+    """Turn the note under a still figure into prose. As an output it would get the caption too."""
+    outputs = cell.get("outputs", [])
+    html = outputs[-1].get("data", {}).get("text/html", "") if outputs else ""
+    if not html.startswith('<p class="still-note">'):
+        return []
+    outputs.pop()
+    return [new_markdown_cell(html, id=f"{cell.id}-note")]
 
 
 def _label_last_formula(cell: NotebookNode, label: str) -> None:
