@@ -5,8 +5,8 @@ import math
 import pytest
 from scipy.special import expit
 
-from simcore import CM, NM, balance
-from tests.claims.chapter_11 import advantage, rate
+from simcore import CM, NM, Params, balance
+from tests.claims.chapter_11 import advantage, lead, rate
 from tests.claims.search import assume, between, claim, fold, table_1
 
 PAGE = "book/21-sensing-stress.ipynb"
@@ -49,3 +49,11 @@ def a_sensor_affords_only_so_much_blur(rng):
     nu = rate(params, NM())
     assume(not 0.5 < nu / even_at < 2)
     assert (advantage(params, sensor(tau, blur, params.cost), NM()) > 0) == (nu > even_at)
+
+
+@claim(PAGE, "$U = 0.0004$ and $N = 10^7$, that is a tenth of the cost.", quick=2, long=20)
+def contests_agree_with_a_tenth_of_the_cost(rng):
+    """At blurs of 0.2% and 0.6% the mean share is over five standard errors from one half."""
+    params, sharp = Params(N=1e7, s=0.03, H=5), rng.random() < 0.5
+    blur = between(rng, 0.001, 0.002) if sharp else between(rng, 0.006, 0.03)
+    assert (lead(rng, params, sensor(10, blur, params.s), NM()) > 0) == sharp, blur
