@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,6 +14,7 @@ from simcore._warnings import ModelWarning, warn
 # Relative error within which a float is a whole number, so that 1.1 * 100000 is a count.
 FLOAT32_ERROR, FLOAT64_ERROR = 3e-7, 1e-13
 PICKED_SEED_LIMIT = 10**11  # a double holds 15 digits, but a spreadsheet saves only 11
+LEAST_SHARE = 0.01  # a rarer AB has not taken over in any sense, and may well be lost
 
 
 def _shown(value: object) -> str:
@@ -91,3 +93,15 @@ def choice(name: str, value: object, options: Sequence[str]) -> str:
             return spellings[key]
     listed = ", ".join(map(repr, options))
     raise ValueError(f"{name} must be one of {listed}, got {_shown(value)}")
+
+
+def ending(name: str, value: object, options: Sequence[str] = ("fixation",)) -> str | float:
+    """Return the ending that `value` names, or the share of AB that it gives, also as text."""
+    with suppress(ValueError):
+        return choice(name, value, options)
+    listed = ", ".join(map(repr, options))
+    allowed = f"one of {listed}, or a share from {LEAST_SHARE:g} to below 1"
+    with suppress(TypeError, ValueError):
+        share = float(value) if isinstance(value, str) else value
+        return number(name, share, LEAST_SHARE, 1, strict="high")
+    raise ValueError(f"{name} must be {allowed}, got {_shown(value)}")

@@ -58,7 +58,7 @@ def step(params, tables, counts, time, rng):
     return draw(shares, round(N / D ** (1 - (time % g + 1) / g)), rng)
 
 
-def until_fixation(params, strategies, frequency, replicates, rng):
+def until_fixation(params, strategies, frequency, replicates, rng, share=1):
     """Each replicate's generations, and the last strategy's share at the end."""
     invaders, sides = round((frequency or 0) * params.N), []
     for strategy, size in zip(strategies, (params.N - invaders, invaders), strict=False):
@@ -75,7 +75,8 @@ def until_fixation(params, strategies, frequency, replicates, rng):
     while len(counts):
         time = len(times)
         by_side = counts.sum(axis=(2, 3))
-        ended = ~counts[:, :, :-1].any(axis=(1, 2, 3)) | ~by_side.all(axis=1)
+        adapted = counts[:, :, -1].sum(axis=(1, 2)) / by_side.sum(axis=1)
+        ended = (adapted >= share) | ~by_side.all(axis=1)
         times.append(np.full(ended.sum(), time))
         shares.append(by_side[ended, -1] / by_side[ended].sum(axis=1))
         counts = counts[~ended]

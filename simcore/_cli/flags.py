@@ -41,7 +41,8 @@ def _parameter(name: str) -> Parameter:
         users = [user for user, strategy in NAMED.items() if name in settings_of(strategy)]
         help, default = f"{help} For {', '.join(users)}.", None
     if kind is str:
-        help = f"{help} One of {', '.join(declared.limits['options'])}."
+        names = [*declared.limits["options"], *["or a share"] * (name == "until")]
+        help = f"{help} One of {', '.join(names)}."
         option = typer.Option(flag_of(name), help=help, metavar="NAME")
     elif kind is bool:
         option = typer.Option(flag_of(name), help=help)

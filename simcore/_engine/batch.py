@@ -50,7 +50,7 @@ class Batch:
             N=self.life.N,
             burn_in=self.life.burn_in,
             limit=job.limit,
-            until_fixation=job.until == "fixation",
+            until_fixation=job.until not in ("fate", "change"),
             max_pause=job.limit,
             invaders=job.invaders,
         )
@@ -60,7 +60,7 @@ class Batch:
 
     @cached_property
     def tables(self) -> Transitions:
-        return make_transitions(self.job.sides)
+        return make_transitions(self.job.sides, self.job.takeover)
 
     def run(self) -> Outcomes:
         job, outcomes = self.job, np.zeros(self.job.replicates, OUTCOME)
@@ -153,8 +153,8 @@ class Batch:
         workers.run_tasks(on_part, len(outcomes), size, key)
 
     def _reference_task(self, outcomes: Outcomes, snapshots: Any, generator: Any) -> None:
-        cancelled = self.workers.cancelled
-        reference.replicate(self.life, self.settings, generator, outcomes[0], cancelled)
+        cancelled, takeover = self.workers.cancelled, self.job.takeover
+        reference.replicate(self.life, self.settings, takeover, generator, outcomes[0], cancelled)
 
     def _direct_task(self, shared: int, outcomes: Outcomes, snapshots: Any, generator: Any) -> None:
         """Run replicates that have the first `shared` generations of their burn-in in common."""

@@ -30,7 +30,7 @@ from simcore._engine.layout import (
     slot_for,
 )
 from simcore._engine.population import Population
-from simcore._engine.transitions import Transitions
+from simcore._engine.transitions import ADAPTED, Transitions
 
 # These four set the speed, not the distribution.
 LAYOUT_LIFE = 200  # generations: long enough to repay a layout, short enough to drop empty slots
@@ -74,6 +74,8 @@ def advance(
         largest, second = NOT_CHOSEN, NOT_CHOSEN
         while done < layout_end:
             weight, birth, pooled, present = _reproduce(work)
+            if tables.takeover < 1 and present & ADAPTED and _has_taken_over(tables, work):
+                present = ADAPTED
             if stops >> present & 1 and phase != 1:  # a transfer's sample is not a generation
                 stopped = True
                 break
@@ -135,6 +137,17 @@ def _reproduce(work: Workspace) -> tuple[float, float, float, int]:
         flow = work.flows[place]
         slots[flow["target"]]["mean"] += slots[flow["parent"]]["count"] * flow["share"]
     return weight, birth, pooled, present
+
+
+@helper
+def _has_taken_over(tables: Transitions, work: Workspace) -> bool:
+    """Tell if the adapted type has reached the share that counts as fixed."""
+    adapted, size = 0, 0
+    for place in range(work.used[SLOTS]):
+        slot = work.slots[place]
+        adapted += slot["count"] * (slot["kind"] == ADAPTED)
+        size += slot["count"]
+    return adapted / size >= tables.takeover
 
 
 @helper

@@ -17,13 +17,18 @@ class Job:
     seed: int
     workers: int
     method: str
-    until: str  # "fate", "fixation", or with `watch` "change"
+    until: str | float  # "fate", "fixation", a share of the adapted, or with `watch` "change"
     limit: int  # generations
     report: Callable[[int, bool], object]  # told of newly finished replicates, and if compiling
     # Given the replicate, the generation and the counts by class, in the last phase.
     watch: Callable[[int, int, NDArray[np.int64]], object] | None = None
     watched: int = 0  # the most generations that `watch` is shown
     invaders: int = 0  # individuals, at the change
+
+    @property
+    def takeover(self) -> float:
+        """The share from which the adapted type counts as fixed."""
+        return 1.0 if isinstance(self.until, str) else self.until
 
 
 class RunSettings(NamedTuple):
@@ -32,7 +37,7 @@ class RunSettings(NamedTuple):
     N: int
     burn_in: int  # generations
     limit: int  # generations
-    until_fixation: bool  # go on after a loss, until the adapted type is fixed
+    until_fixation: bool  # go on after a loss, until the adapted type counts as fixed
     max_pause: int  # after a loss, return a replicate unfinished once it has waited this long
     invaders: int = 0
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from simcore._engine.draws import padded_zeros
 from simcore._engine.jit import helper, int64
-from simcore._engine.transitions import Transitions
+from simcore._engine.transitions import ADAPTED, Transitions
 
 FOUNDER = int64(0)  # the class with no mutation at all
 
@@ -62,11 +62,14 @@ def start_as_clone(population: Population, index: int, size: int) -> None:
 
 @helper
 def types_present(tables: Transitions, population: Population) -> int:
-    """Return the bits of the types that are present."""
-    present = int64(0)
+    """Return the bits of the types that are present, or only ADAPTED once that has taken over."""
+    present, adapted, size = int64(0), 0, 0
     for place in range(population.used[0]):
-        present |= int64(tables.kind[population.occupied[place]])
-    return present
+        index = population.occupied[place]
+        present |= int64(tables.kind[index])
+        adapted += population.counts[index] * (tables.kind[index] == ADAPTED)
+        size += population.counts[index]
+    return ADAPTED if tables.takeover < 1 and adapted / size >= tables.takeover else present
 
 
 @helper

@@ -65,7 +65,12 @@ def run(
 
 
 def replicate(
-    life: LifeCycle, settings: RunSettings, rng: np.random.Generator, out: Any, cancelled: Counts
+    life: LifeCycle,
+    settings: RunSettings,
+    takeover: float,
+    rng: np.random.Generator,
+    out: Any,
+    cancelled: Counts,
 ) -> None:
     """Run one replicate, from its burn-in to its end, and fill the outcome `out`."""
     adapted, in_last_class = life.adapted, life.load == life.load.max()
@@ -77,8 +82,13 @@ def replicate(
     def appeared(counts: Counts) -> Any:
         return counts[adapted].any() or cancelled[0]
 
+    def fixed(counts: Counts) -> Any:
+        if takeover == 1:  # a share would round to 1 too soon in a huge population
+            return not counts[~adapted].any()
+        return counts[adapted].sum() / counts.sum() >= takeover
+
     def decided(counts: Counts) -> Any:
-        return counts[adapted].sum() in (0, counts.sum()) or cancelled[0]
+        return not counts[adapted].any() or fixed(counts) or cancelled[0]
 
     counts = np.zeros(len(adapted), dtype=np.int64)
     counts[0] = life.N
@@ -99,7 +109,7 @@ def replicate(
         counts, wait = run(counts, after, appeared, settings.limit - time)
         time += wait
 
-    out["elapsed"], out["fixed"] = time, not counts[~adapted].any()
+    out["elapsed"], out["fixed"] = time, fixed(counts)
     lost = not settings.until_fixation and out["attempts"] and not counts[adapted].any()
     out["censored"] = not (out["fixed"] or lost)
     out["mean_fitness"] = (counts * life.after.fitness.ravel()).sum() / counts.sum()

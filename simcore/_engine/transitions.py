@@ -40,6 +40,7 @@ class Transitions(NamedTuple):
     gives: Floats  # [rule, class, allele]: weight, times the chance that an offspring donates it
     takes: NDArray[np.uint32]  # [class, allele]: what an offspring becomes on taking it up
     cycle: NDArray[np.int64]  # [phase]: the sizes of `LifeCycle.cycle`
+    takeover: float  # the share of the adapted from which the others count as absent
 
 
 class _Rule(NamedTuple):
@@ -51,7 +52,7 @@ class _Rule(NamedTuple):
     chance: Floats  # [class, rank]
 
 
-def make_transitions(sides: Sequence[LifeCycle]) -> Transitions:
+def make_transitions(sides: Sequence[LifeCycle], takeover: float = 1.0) -> Transitions:
     """Pack one population's rules, or two competitors', the invader's classes coming second."""
     classes = len(sides[0].load)
     rules_by_side = [
@@ -80,6 +81,7 @@ def make_transitions(sides: Sequence[LifeCycle]) -> Transitions:
         gives=np.zeros((*shape, len(donates))),
         takes=np.zeros((shape[1], len(donates)), np.uint32),
         cycle=np.array(sides[0].cycle),
+        takeover=takeover,
     )
     for side, rules in enumerate(rules_by_side):
         first = side * classes

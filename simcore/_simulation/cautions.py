@@ -67,14 +67,14 @@ def long_run_warning(
 ) -> ModelWarning | None:
     """Return a warning if recombination, or an AB that cannot spread, may make a run very long."""
     growth = max(_growth_when_rare(side.after) for side in sides)
-    cannot_spread = options.until == "fixation" and growth <= 1
+    cannot_spread = options.until != "fate" and growth <= 1
     if not (params.recombination or cannot_spread) or not any(side.can_adapt for side in sides):
         return None
 
     generations = min(side.wait for side in sides)
     if cannot_spread and params.recombination and params.N * sides[0].selection > STRONG_SELECTION:
         generations = math.inf
-    elif options.until == "fixation":  # Haldane's chance of fixation, or a neutral allele's
+    elif options.until != "fate":  # Haldane's chance of fixation, or a neutral allele's
         generations /= min(max(2 * (growth - 1), 1 / params.N), 1)
     if len(sides) == 2:
         generations = min(generations, _contest_length(params.N, *sides))

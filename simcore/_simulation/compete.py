@@ -24,7 +24,7 @@ def compete(
     *,
     seed: int | None = None,
     frequency: float = Options.frequency,
-    until: str = Options.until,
+    until: str = COMPETITION["until"],
     max_generations: int = Options.max_generations,
     workers: int | None = None,
     progress: bool | None = None,
@@ -72,7 +72,7 @@ def compete(
     [0.0, 0.0, 0.0]
     """
     options, sides = Options.among(locals()), {"resident": resident, "invader": invader}
-    invaders = check_contest(check_params(params), options.frequency)
+    invaders = check_contest(check_params(params), options.frequency, options.until)
     if caution := rounding_warning(params, options.frequency, invaders):
         warn(ModelWarning, str(caution))
     recorded = ["frequency", "until", "max_generations"]
@@ -88,9 +88,13 @@ def compete(
     return runs
 
 
-def check_contest(params: Params, frequency: float) -> int:
+def check_contest(params: Params, frequency: float, until: str | float) -> int:
     """Check that there can be a contest, and return the number of invaders."""
     whole("N", params.N, 2, MAX_N)
+    if not isinstance(until, str):
+        raise ValueError(
+            f"until must be 'fate' or 'fixation' in a competition, and not a share, got {until:g}"
+        )
     if params.mu == 0:
         raise ValueError(
             "a competition ends with the fate of AB, so mu = beta*U must be above 0, "

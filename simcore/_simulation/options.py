@@ -12,8 +12,12 @@ from simcore._settings import Checked, setting, settings_of
 @dataclass(frozen=True, kw_only=True)
 class Options(Checked):
     unloaded: bool = setting(bool, "Only parents with no load mutate at the two loci.", False)
-    until: str = setting(
-        str, "End with the first AB's fate, or a fixation.", "fate", options=("fate", "fixation")
+    until: str | float = setting(
+        str,
+        "End with the first AB's fate, a fixation, or AB at a share.",
+        "fate",
+        checker=_checks.ending,
+        options=("fate", "fixation"),
     )
     method: str = setting(
         str, "The engine.", "auto", options=("auto", "fast", "direct", "reference")

@@ -20,7 +20,7 @@ def simulate(
     seed: int | None = None,
     method: str = Options.method,
     unloaded: bool = Options.unloaded,
-    until: str = Options.until,
+    until: str | float = Options.until,
     max_generations: int = Options.max_generations,
     workers: int | None = None,
     progress: bool | None = None,
@@ -42,9 +42,10 @@ def simulate(
         their wait where they can), or "auto".
     unloaded : bool
         Whether only parents with no load mutate at the two loci (Figures S1 and S2).
-    until : str
+    until : str or float
         "fate" ends when the first AB is lost or fixed, as in the paper. "fixation" keeps
-        mutation on until AB is fixed.
+        mutation on until AB is fixed. A share, from 0.01 to below 1, keeps it on until AB is that
+        common, which then counts as `fixed`.
     max_generations : int
         A replicate whose wait, sweep or adaptation needs more is `censored`.
     workers : int, optional
@@ -57,7 +58,7 @@ def simulate(
     pandas.DataFrame
         The columns `appearance_time` (generations from the change until an AB exists), `fixed`,
         `sweep_time` (from then until its fate), `appearance_load`, `mean_fitness` (at the end)
-        and `censored`; with until="fixation" also `adaptation_time` and `attempts`. Its `attrs`
+        and `censored`; unless until="fate" also `adaptation_time` and `attempts`. Its `attrs`
         hold the settings, the seed and the engine that ran.
 
     Examples
@@ -77,7 +78,7 @@ def simulate(
     return runs
 
 
-def _table(outcomes: NDArray[Any], limit: int, until: str) -> pd.DataFrame:
+def _table(outcomes: NDArray[Any], limit: int, until: str | float) -> pd.DataFrame:
     """Turn the engine's outcomes into the user's table, with what is unknown left missing."""
     censored, never_appeared = outcomes["censored"], outcomes["attempts"] == 0
     no_sweep = never_appeared if until == "fate" else censored
@@ -91,7 +92,7 @@ def _table(outcomes: NDArray[Any], limit: int, until: str) -> pd.DataFrame:
         "mean_fitness": np.where(censored, np.nan, outcomes["mean_fitness"]),
         "censored": censored,
     }
-    if until == "fixation":
+    if until != "fate":
         columns["adaptation_time"] = np.where(censored, limit, outcomes["elapsed"]).astype(np.int64)
         columns["attempts"] = outcomes["attempts"]
     return pd.DataFrame(columns)

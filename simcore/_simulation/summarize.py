@@ -46,8 +46,8 @@ def summarize(runs: pd.DataFrame) -> Summary:
     """Estimate the mean wait, the fixation probability, and their ratio, the adaptation rate.
 
     A censored wait adds its generations but no appearance. A censored sweep counts as half a
-    fixation, and the interval allows for either fate. For a table made with until="fixation",
-    the rate is 1 / mean(adaptation_time) and the probability is fixations per attempt.
+    fixation, and the interval allows for either fate. For a table made with until="fixation"
+    or a share, the rate is 1 / mean(adaptation_time) and the probability is fixations per attempt.
 
     Parameters
     ----------
@@ -117,7 +117,7 @@ def _check_table(runs: pd.DataFrame) -> None:
     if "point" in runs and runs["point"].nunique() > _sizes_of_one_point(runs):
         raise ValueError("runs mixes several points of a sweep: summarize each of groupby('point')")
     if _until_fixation(runs) and runs["adaptation_time"].isna().any():
-        raise ValueError("runs mixes both values of until: some rows have no adaptation_time")
+        raise ValueError("runs mixes several values of until: some rows have no adaptation_time")
 
 
 def _sizes_of_one_point(runs: pd.DataFrame) -> int:

@@ -15,6 +15,7 @@ from simcore._simulation.options import COMPETITION, OPTIONS, SIMULATION
 from simcore._strategies import SHAPES
 
 TEXT, WHOLE, SEED, NUMBER, FLAG = "text", "a whole number", "a seed", "a number", "True or False"
+ENDING = "an ending or a share"
 _KINDS = {str: TEXT, int: WHOLE, float: NUMBER, bool: FLAG}
 
 DECLARED = SHAPES | PARAMETERS | {name: OPTIONS[name] for name in SIMULATION | COMPETITION}
@@ -29,6 +30,7 @@ def _all(kind: str, names: str) -> dict[str, str]:
 SETTINGS = {
     **_all(TEXT, "point label strategy resident invader"),
     **{name: _KINDS[declared.kind] for name, declared in DECLARED.items()},
+    "until": ENDING,
 }
 _PROVENANCE = {
     **_all(WHOLE, "ratchet truncated"),
@@ -121,7 +123,7 @@ def write_cell(value: Any, kind: str) -> str:
     """Write a value so that a spreadsheet neither rounds a seed nor runs a label."""
     if value is None:
         return ""
-    if kind == NUMBER:
+    if kind == NUMBER or kind == ENDING and not isinstance(value, str):
         return repr(float(value)).removesuffix(".0")
     if kind == SEED:
         return f"{int(value):_}" if value >= LONG_SEED else str(int(value))
@@ -138,6 +140,8 @@ def read_cell(cell: str, kind: str, *, escaped: bool) -> Any:
     text = cell.strip()
     if not text or text == "NA" and kind != TEXT:  # as R writes it
         return None
+    if kind == ENDING:
+        kind = TEXT if text.isalpha() else NUMBER
     if kind == TEXT:
         return text.removeprefix("'") if escaped else text
     if kind == FLAG:

@@ -55,7 +55,7 @@ def make_point(sides: Mapping[str, object], values: Mapping[str, Any]) -> Point:
     options = {key: OPTIONS[key].check(key, values.get(key, defaults[key])) for key in defaults}
     by_cause: dict[str, ModelWarning] = {}
     if "strategy" not in sides:
-        invaders = check_contest(params, options["frequency"])
+        invaders = check_contest(params, options["frequency"], options["until"])
         if caution := rounding_warning(params, options["frequency"], invaders):
             by_cause["rounding"] = caution
 

@@ -259,7 +259,7 @@ def _run(
 def _warn_of_long_runs(points: list[Point]) -> None:
     """Warn of the first point that may run for hours. Unlike the others, this cannot wait."""
     for point in points:
-        if point.params.recombination or point.options["until"] == "fixation":
+        if point.params.recombination or point.options["until"] != "fate":
             options = Options(**point.options)
             sides = life_cycles(point.params, point.strategies, options)
             if caution := long_run_warning(point.params, sides, options):

@@ -8,17 +8,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simcore._sweep.columns import CHUNK, FLAG, NUMBER, OPTIONAL, TEXT, columns_of
+from simcore._sweep.columns import CHUNK, ENDING, FLAG, NUMBER, OPTIONAL, TEXT, columns_of
 
 # From version 3, pandas copies a shared column before it changes it.
 COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
+DTYPES = {TEXT: object, ENDING: object, NUMBER: float, FLAG: bool}
 
 
 class Column:
     """Values of one kind, some perhaps missing. A chunk holds each distinct one once."""
 
     def __init__(self, kind: str) -> None:
-        self.dtype = np.dtype({TEXT: object, NUMBER: float, FLAG: bool}.get(kind, np.int64))
+        self.dtype = np.dtype(DTYPES.get(kind, np.int64))
         self.chunks: list[tuple[NDArray[Any], ...]] = []
 
     def extend(self, distinct: Sequence[Any], codes: NDArray[Any]) -> "Column":
