@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from simcore._params import Params
 from simcore._strategies import CM, NM, SIM, Continuous, Mixed, SIMe
 from simcore._strategies import NAMED as _NAMED
+from simcore._valley import Valley, local_peaks
 from simcore._version import __version__
 from simcore._warnings import (
     ApproximationWarning,
@@ -46,10 +47,12 @@ __all__ = [
     "SIMe",
     "StandingVariationWarning",
     "TruncationWarning",
+    "Valley",
     "__version__",
     "balance",
     "compete",
     "fold_increase",
+    "local_peaks",
     "mutation_rate",
     "plan_experiment",
     "predict",

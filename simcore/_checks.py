@@ -17,7 +17,7 @@ PICKED_SEED_LIMIT = 10**11  # a double holds 15 digits, but a spreadsheet saves 
 LEAST_SHARE = 0.01  # a rarer AB has not taken over in any sense, and may well be lost
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     """Write a value briefly enough for an error message."""
     if isinstance(value, int) and value.bit_length() > 1000:
         return "an integer of over 300 digits"
@@ -27,7 +27,7 @@ def _shown(value: object) -> str:
 
 def _as_float(name: str, value: object, allowed: str) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be {allowed}, got {_shown(value)} ({type(value).__name__})")
+        raise TypeError(f"{name} must be {allowed}, got {shown(value)} ({type(value).__name__})")
     try:
         return float(value)
     except OverflowError:
@@ -46,7 +46,7 @@ def number(
         allowed = f"a finite number {'above' if strict else 'of at least'} {low:g}"
     result = _as_float(name, value, allowed)
     if not (math.isfinite(result) and low <= result <= high) or result in left_out:
-        raise ValueError(f"{name} must be {allowed}, got {_shown(value)}")
+        raise ValueError(f"{name} must be {allowed}, got {shown(value)}")
     return result + 0.0  # -0.0 would otherwise name a second, different point
 
 
@@ -59,7 +59,7 @@ def whole(name: str, value: object, low: int, high: int) -> int:
         result = int(value) if isinstance(value, Integral) else round(as_float)
         if low <= result <= high:
             return result
-    raise ValueError(f"{name} must be {allowed}, got {_shown(value)}")
+    raise ValueError(f"{name} must be {allowed}, got {shown(value)}")
 
 
 def seed(name: str, value: Any, low: int = 0, high: int = 2**128 - 1) -> int:
@@ -73,7 +73,7 @@ def seed(name: str, value: Any, low: int = 0, high: int = 2**128 - 1) -> int:
     if isinstance(value, float | np.floating) and np.spacing(value) > 1:
         warn(
             ModelWarning,
-            f"{name} {_shown(value)} is a float too large to be exact, so it may not be the {name} "
+            f"{name} {shown(value)} is a float too large to be exact, so it may not be the {name} "
             "that you meant: give it as an integer or as text",
         )
     return result
@@ -81,7 +81,7 @@ def seed(name: str, value: Any, low: int = 0, high: int = 2**128 - 1) -> int:
 
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {_shown(value)}")
+        raise TypeError(f"{name} must be True or False, got {shown(value)}")
     return bool(value)
 
 
@@ -92,7 +92,7 @@ def choice(name: str, value: object, options: Sequence[str]) -> str:
         if (key := value.strip().lower()) in spellings:
             return spellings[key]
     listed = ", ".join(map(repr, options))
-    raise ValueError(f"{name} must be one of {listed}, got {_shown(value)}")
+    raise ValueError(f"{name} must be one of {listed}, got {shown(value)}")
 
 
 def ending(name: str, value: object, options: Sequence[str] = ("fixation",)) -> str | float:
@@ -104,4 +104,4 @@ def ending(name: str, value: object, options: Sequence[str] = ("fixation",)) -> 
     with suppress(TypeError, ValueError):
         share = float(value) if isinstance(value, str) else value
         return number(name, share, LEAST_SHARE, 1, strict="high")
-    raise ValueError(f"{name} must be {allowed}, got {_shown(value)}")
+    raise ValueError(f"{name} must be {allowed}, got {shown(value)}")

@@ -1,30 +1,66 @@
 """Fitness, mutation, recombination and transfers: the only place where the biology is coded.
 
-A class is a (strain, load) pair. A strain is a number of mutated loci, from ab with none to AB
-with all. Recombination must tell the loci apart, and its strains are ab, Ab, aB and AB, with a bit
-for each locus. Flat arrays list all loads of the first strain, then of the next.
+A class is a (strain, load) pair. Flat arrays list all loads of the first strain, then of the next.
+A strain is a genotype at the loci, or where the loci are alike, all those with as many mutations.
+The start, ab, comes first, then the others that are not AB by their number of mutations, and then
+every AB from the least fit. So mutation leads only to later classes. With recombination the
+strains are ab, Ab, aB and AB, and a strain's number has a bit for each locus.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simcore._params import MAX_CLASSES, Params
 from simcore._strategies import Floats, Strategy, describe, folds, power
+from simcore._valley import Valley
 
-WILD, SINGLE, ADAPTED = 0, 1, -1  # strains
+WILD, SINGLE, ADAPTED = 0, 1, -1  # strains: the start, a neighbour of it, and the fittest AB
 PAPER_CLASSES = 25  # load classes in the paper's simulations
 LOAD_MARGIN = 12  # standard deviations, and as many classes again, kept above the mean load
 # With at most 1e18 individuals, no run is long enough to see an event this unlikely.
 NEGLIGIBLE = 1e-40
 MAX_U = 100.0  # the tables widen with U, and nobody is unloaded long before this
-LOWEST_FITNESS = 1e-200  # keeps the heaviest loads from underflowing to a total of 0
+LOWEST_FITNESS = 1e-200  # keeps lethals and the heaviest loads from making a total of 0
 TINY = 1e-300  # stands in for 0 as a divisor
 E_FOLDS = 10  # relaxation times in a settling time: exp(-10) is too small for any run to show
+STRAINS_AT_A_TIME = 8  # whose offspring are tabulated together: all of them, unless it is a Valley
+MAX_OUTCOMES = 20_000_000  # pairs of a parent's class and an offspring's: about a gigabyte
 
 Indices = NDArray[np.intp]
+
+
+class Fitness(NamedTuple):
+    """Fitness in one environment, as factor * (1 - s)^(bad + load).
+
+    Alleles that cost s each are counted in `bad`, so that equally many of them tie exactly.
+    """
+
+    factor: Floats  # [genotype] or [strain]
+    bad: Indices  # the same
+
+
+@dataclass(frozen=True, eq=False)
+class Strains:
+    """The landscape at the loci, whether it was measured or is given by H, cost and steps."""
+
+    loci: int
+    mutated: Indices  # [strain]: its loci that differ from the start's
+    first_adapted: int  # this strain and the later ones are AB
+    ways: Indices  # [parent, child]: genotypes of the child's strain that the parent can become
+    before: Fitness
+    after: Fitness
+    names: tuple[str, ...]  # [strain]: its genotype in a Valley. Empty without one
+
+    @property
+    def ways_by_one_step(self) -> Indices:
+        """The ways, [parent, child], in which exactly one locus mutates."""
+        return self.ways * (self.mutated == self.mutated[:, None] + 1)
 
 
 @dataclass(frozen=True)
@@ -34,7 +70,7 @@ class Stage:
     fitness: Floats
     U: Floats
     mu: Floats
-    mutated: tuple[int, ...]  # [strain]: how many of its loci are mutated
+    strains: Strains
     recombination: float
     at_parents_rate: bool = False  # the other order of mutation, to see whether it matters
 
@@ -45,45 +81,64 @@ class Stage:
     @property
     def jump(self) -> float:
         """The most that one step at the loci changes U. Past 1, the order of mutation matters."""
-        return float(np.abs(np.diff(self.U, axis=0)).max())
+        parents, children = np.nonzero(self.strains.ways_by_one_step)
+        return float(np.abs(self.U[children] - self.U[parents]).max())
 
     def without_locus_mutation(self) -> "Stage":
         return replace(self, mu=np.zeros_like(self.mu))
 
-    def locus_mutation(self) -> Floats:
+    def locus_mutation(self, parents: slice = slice(None)) -> Floats:
         """Return the chances of mutation at the loci, as [strain, load, offspring's strain].
 
-        Each locus mutates on its own, at the parent's rate.
+        Each locus mutates on its own, at the parent's rate. An AB's loci do not.
         """
-        chance, loci = np.zeros((*self.mu.shape, len(self.mu))), self.mutated[ADAPTED]
-        for parent, mu in enumerate(self.mu):
-            for child in range(parent, len(self.mu)):
-                gained = self.mutated[child] - self.mutated[parent]
-                left = loci - self.mutated[child]
-                ways = math.comb(gained + left, gained)
-                if self.recombination:  # strains are bits, and no mutation goes back
-                    ways = parent & child == parent
-                chance[parent, :, child] = math.prod([ways, *[mu] * gained, *[1 - mu] * left])
+        strains, mu = self.strains, self.mu[parents, :, None]
+        mutated = strains.mutated[parents, None, None]
+        can_mutate = np.arange(len(self.mu))[parents, None, None] < strains.first_adapted
+        gained, free = strains.mutated - mutated, (strains.loci - mutated) * can_mutate
+        chance = strains.ways[parents, None, :] * np.ones_like(mu)
+        for locus in range(strains.loci):
+            chance *= np.where(locus < free, np.where(locus < gained, mu, 1 - mu), 1)
         return chance
 
-    def offspring(self) -> tuple[Indices, Floats]:
-        """Return the offspring's possible classes, and their chances, as [flat class, outcome]."""
-        # Background mutation comes second, so it runs at the rate of the offspring's strain.
-        terms = poisson_terms(self.U)  # [strain, load, new mutations]
-        background = terms[:, :, None] if self.at_parents_rate else terms.transpose(1, 0, 2)
-        # [strain, load, offspring's strain, new mutations]
-        chance = self.locus_mutation()[..., None] * background
-        load = np.arange(self.classes)[:, None, None] + np.arange(background.shape[-1])
-        target = np.arange(len(self.U))[:, None] * self.classes + np.minimum(load, self.classes - 1)
-        rows = self.U.size
-        return np.broadcast_to(target, chance.shape).reshape(rows, -1), chance.reshape(rows, -1)
+    def offspring(self) -> Iterator[tuple[Indices, Indices, Floats]]:
+        """Yield some flat classes, with their offspring's classes and chances as [class, outcome].
+
+        A few strains reach only a few others, so these tables are far smaller than a whole matrix.
+        """
+        terms, loads = poisson_terms(self.U), np.arange(self.classes)  # [strain, load, mutations]
+        load = np.minimum(loads[:, None, None] + np.arange(terms.shape[-1]), self.classes - 1)
+        for first in range(0, len(self.U), STRAINS_AT_A_TIME):
+            parents = slice(first, first + STRAINS_AT_A_TIME)
+            at_loci = self.locus_mutation(parents)
+            children = np.flatnonzero(at_loci.any(axis=(0, 1)))
+            # Background mutation comes second, so it runs at the rate of the offspring's strain.
+            background = terms[children].transpose(1, 0, 2)
+            if self.at_parents_rate:
+                background = terms[parents, :, None]
+            # [strain, load, offspring's strain, new mutations]
+            chance = at_loci[:, :, children, None] * background
+            target = np.broadcast_to(children[:, None] * self.classes + load, chance.shape)
+            rows = first * self.classes + np.arange(len(chance) * self.classes)
+            yield rows, target.reshape(len(rows), -1), chance.reshape(len(rows), -1)
 
     def mutation_matrix(self) -> Floats:
         """Return the chances of mutation as [parent, offspring], over flat classes."""
-        target, chance = self.offspring()
-        matrix = np.zeros((len(target), len(target)))
-        np.add.at(matrix, (np.arange(len(target))[:, None], target), chance)
+        matrix = np.zeros((self.U.size, self.U.size))
+        for rows, target, chance in self.offspring():
+            np.add.at(matrix, (rows[:, None], target), chance)
         return matrix
+
+    def sparse_mutation_matrix(self) -> Any:
+        """Return `mutation_matrix` as a SciPy CSR array, which is small for many strains too."""
+        from scipy import sparse  # only now: it is slow to load
+
+        blocks = []
+        for rows, target, chance in self.offspring():
+            row, outcome = np.nonzero(chance)
+            entries = chance[row, outcome], (row, target[row, outcome])
+            blocks.append(sparse.csr_array(entries, shape=(len(rows), self.U.size)))
+        return sparse.csr_array(sparse.vstack(blocks))
 
     def uptake(self) -> tuple[Floats, Indices]:
         """Return two tables for recombination, which follows mutation, as [allele, flat class].
@@ -109,12 +164,13 @@ class LifeCycle:
     after: Stage
     sweep: Stage  # while the fate of the first AB is decided
     load: Indices  # [class]
+    group: Indices  # [class]: its strain. The adapted one that ends up commonest is the winner
     adapted: NDArray[np.bool_]  # [class]
     can_adapt: bool
     # Rough scales, which size the work of the fast engine. No result is taken from them.
     selection: float  # against the classes next to the founder's
     relaxation_time: float  # generations in which the trace of an earlier state shrinks e-fold
-    families: float  # new families, in a generation, of the last intermediate
+    families: float  # new families, in a generation, of the intermediates next to AB
     births: float  # adapted offspring of one such family
 
     @property
@@ -131,11 +187,8 @@ def life_cycle(
     strain, load = np.indices(after.fitness.shape)
     cycle = _cycle(int(params.N), params.dilution)
     generations = max(len(cycle) - 1, 1)
-
-    # Each strain mutates onward to the next, and is lost to selection or at least to drift.
-    loss = np.maximum(1 - after.fitness[: params.steps, 0], 1 / params.N)  # [strain]
-    onward = np.arange(params.steps, 0, -1) * after.mu[: params.steps, 0]  # [strain]
-    mutants_per_family = (onward[1:] / loss[1:]).tolist()  # [intermediate strain]
+    loss = np.maximum(1 - after.fitness[:, 0], 1 / params.N)  # [strain]: to selection, or drift
+    families, births = _families(after, params.N, loss)
     return LifeCycle(
         N=int(params.N),
         cycle=cycle,
@@ -144,13 +197,32 @@ def life_cycle(
         after=after,
         sweep=after.without_locus_mutation(),
         load=load.ravel(),
-        adapted=strain.ravel() == strain.max(),
+        group=strain.ravel(),
+        adapted=strain.ravel() >= after.strains.first_adapted,
         can_adapt=bool(before.mu[WILD, 0] or after.mu[WILD, 0]),
-        selection=min(params.s, float(loss[SINGLE])),
+        selection=min(params.s, float(loss[after.strains.mutated == 1].min())),
         relaxation_time=max(_relaxation_time(stage, params.s) for stage in (before, after)),
-        families=params.N * float(onward[WILD]) * math.prod(mutants_per_family[:-1]),
-        births=mutants_per_family[-1],
+        families=families,
+        births=births,
     )
+
+
+def _families(stage: Stage, N: float, loss: Floats) -> tuple[float, float]:
+    """Estimate the families that arise next to AB in a generation, and the AB born to each.
+
+    Of several routes, each counts by its share of the births.
+    """
+    ends = stage.strains.first_adapted
+    onward = stage.strains.ways_by_one_step[:ends] * stage.mu[:ends, :1]  # [parent, child]
+    per_family = onward / loss[:ends, None]
+    founded = N * onward[WILD]  # [strain]
+    for parent in range(SINGLE, ends):
+        founded += founded[parent] * per_family[parent]
+    families, births = founded[SINGLE:ends], per_family[SINGLE:, ends:].sum(axis=1)
+    if not (total := (families * births).sum()):
+        return float(families[-1]), float(births[-1])
+    typical = float((families * births / total * births).sum())
+    return float((families * (births / typical)).sum()), typical
 
 
 def _relaxation_time(stage: Stage, s: float) -> float:
@@ -159,7 +231,7 @@ def _relaxation_time(stage: Stage, s: float) -> float:
     A class declines by how many fewer exact copies it leaves than ab/0 does. If it hypermutates,
     its more loaded descendants last longer than it does.
     """
-    copies = (stage.fitness * np.exp(-stage.U))[:ADAPTED].ravel()
+    copies = (stage.fitness * np.exp(-stage.U))[: stage.strains.first_adapted].ravel()
     slowest_decline = max(1 - float(copies[1:].max() / copies[0]), TINY)
     extra_load = float(stage.U.max() - stage.U[WILD, 0]) / s
     return (1 + min(extra_load / E_FOLDS, max(slowest_decline / s - 1, 0))) / slowest_decline
@@ -183,23 +255,77 @@ def stages(
     """
     classes = classes or load_classes(params, strategy)
     before, after = (_stage(params, strategy, classes, changed) for changed in (False, True))
+    if params.valley:
+        _check_size(before, after)
     if unloaded:
         before.mu[:, 1:] = after.mu[:, 1:] = 0
     return before, after
 
 
+def _check_size(before: Stage, after: Stage) -> None:
+    """Refuse a valley whose tables of offspring would not fit in memory."""
+    highest = max(before.U.max(), after.U.max())
+    terms = poisson_terms(np.array([highest])).size
+    outcomes = np.count_nonzero(after.strains.ways) * after.classes * terms
+    if outcomes > MAX_OUTCOMES:
+        raise ValueError(
+            f"a valley of {after.strains.loci} loci, with {after.classes} load classes and U up to "
+            f"{highest:g}, has {outcomes:,} kinds of birth, past the limit of {MAX_OUTCOMES:,}: "
+            "lower U, tau or classes, or use fewer loci"
+        )
+
+
+@lru_cache(maxsize=16)  # each call of `stages` asks several times
+def strains_of(params: Params) -> Strains:
+    """Give every genotype its fitness before and after the change, and gather them into strains.
+
+    A genotype is a number, with a bit set for each locus that differs from the start's.
+    """
+    valley = params.valley
+    loci = len(valley.start) if valley else params.steps
+    genotypes = np.arange(2**loci)
+    mutated = np.array([genotype.bit_count() for genotype in genotypes.tolist()])
+    names = _names(valley) if valley else []
+    if valley:
+        measured = np.array([valley.fitness[name] for name in names])
+        adapted, height = measured > 1, measured
+        before = Fitness(np.where(adapted, 1, measured), mutated * adapted)
+    else:
+        adapted, height = mutated == loci, np.full(len(genotypes), 1 + params.s * params.H)
+        before = Fitness(np.ones(len(genotypes)), mutated)
+        if params.cost is not None and params.cost != params.s:
+            before = Fitness(power(1 - params.cost, mutated), np.zeros_like(mutated))
+    after = Fitness(np.where(adapted, height, before.factor), before.bad * ~adapted)
+
+    # Genotypes that are alike share a strain, and the first of them stands for it.
+    alike = genotypes if valley or params.recombination else mutated
+    firsts = np.unique(alike, return_index=True)[1]
+    firsts = firsts[np.lexsort((np.where(adapted, height, mutated)[firsts], adapted[firsts]))]
+    parents = firsts[:, None]  # [strain, 1]
+    reached = np.where(adapted[parents], genotypes == parents, genotypes & parents == parents)
+    return Strains(
+        loci=loci,
+        mutated=mutated[firsts],
+        first_adapted=int(np.count_nonzero(~adapted[firsts])),
+        ways=reached.astype(np.intp) @ (alike[:, None] == alike[firsts]),
+        before=Fitness(before.factor[firsts], before.bad[firsts]),
+        after=Fitness(after.factor[firsts], after.bad[firsts]),
+        names=tuple(names[first] for first in firsts) if valley else (),
+    )
+
+
+def _names(valley: Valley) -> list[str]:
+    """Write each genotype as the valley does."""
+    loci, start = len(valley.start), int(valley.start, 2)
+    return [f"{start ^ genotype:0{loci}b}" for genotype in range(2**loci)]
+
+
 def _stage(params: Params, strategy: Strategy, classes: int, changed: bool) -> Stage:
     """Compute each class's fitness and mutation rates, before or after the change."""
-    s, loci, loads = params.s, params.steps, np.arange(classes)
-    mutated = (0, 1, 1, 2) if params.recombination else tuple(range(loci + 1))
-    bad = np.array(mutated)[:, None]  # [strain, 1]: alleles that cost fitness in the valley
-    if params.cost in (None, s):  # one power, so that equally many bad alleles tie exactly
-        fitness = power(1 - s, bad + loads)
-    else:
-        fitness = power(1 - (params.cost or 0), bad) * power(1 - s, loads)
-    fitness = np.maximum(fitness, LOWEST_FITNESS)
-    if changed:
-        fitness[ADAPTED] = (1 + s * params.H) * fitness[WILD]
+    strains = strains_of(params)
+    factor, bad = (each[:, None] for each in (strains.after if changed else strains.before))
+    fitness = factor * power(1 - params.s, bad + np.arange(classes))
+    fitness = np.maximum(fitness, np.maximum(factor, 1) * LOWEST_FITNESS)  # AB keeps its lead
     fold = folds(strategy, fitness, changed=changed)
     largest = float(fold.max())
     for name, rate, limit in (("mu = beta*U", params.mu, 1), ("U", params.U, MAX_U)):
@@ -208,7 +334,7 @@ def _stage(params: Params, strategy: Strategy, classes: int, changed: bool) -> S
                 f"{name} must be at most {limit:g} after the fold increase (tau), but strategy "
                 f"{describe(strategy)} raises it from {rate:g} to {largest * rate:g}"
             )
-    return Stage(fitness, params.U * fold, params.mu * fold, mutated, params.recombination)
+    return Stage(fitness, params.U * fold, params.mu * fold, strains, params.recombination)
 
 
 def load_classes(params: Params, strategy: Strategy) -> int:

@@ -5,10 +5,12 @@ from numbers import Real
 from typing import Any, NoReturn, Self
 
 from simcore._settings import Checked, setting, settings_of
+from simcore._valley import Valley, check_valley
 
 MAX_N = 10**18  # counts are int64
 MAX_CLASSES = 1000  # the theory and the reference engine hold a dense matrix over the classes
 BURN_IN = 5000  # the paper's
+NOT_WITH_A_VALLEY = ("H", "cost", "steps", "recombination")
 
 
 class _WithoutMu:
@@ -48,6 +50,9 @@ class Params(Checked, _WithoutMu):
         Chance that an offspring takes an allele from a random donor. It needs steps=2.
     burn_in : int
         Generations before the environmental change. At 0 the population starts as a clone.
+    valley : Valley or its text, optional
+        A measured valley, in place of the one that H, cost and steps describe. Those three and
+        recombination must then be at their defaults.
 
     Examples
     --------
@@ -93,6 +98,13 @@ class Params(Checked, _WithoutMu):
     burn_in: int = setting(
         int, "Generations before the change; 0 is a clone.", BURN_IN, since=2, low=0, high=10**8
     )
+    valley: Valley | None = setting(
+        str,
+        "A measured valley, in place of H, cost and steps.",
+        None,
+        since=3,
+        checker=check_valley,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -106,6 +118,11 @@ class Params(Checked, _WithoutMu):
                 f"dilution must be from 1 to N={self.N:g}, so that somebody is transferred, "
                 f"got {self.dilution:g}"
             )
+        for name in NOT_WITH_A_VALLEY if self.valley else ():
+            if (value := getattr(self, name)) != (default := PARAMETERS[name].default):
+                raise ValueError(
+                    f"with a valley, {name} must be left at its default of {default}, got {value:g}"
+                )
         if self.recombination and self.steps != 2:
             raise ValueError(
                 f"recombination must be 0 unless steps is 2, got {self.recombination:g} "
@@ -114,11 +131,17 @@ class Params(Checked, _WithoutMu):
 
     @property
     def mu(self) -> float:
-        """Mutation probability at one of the two loci."""
+        """Mutation probability at one locus."""
         return self.beta * self.U
 
 
 PARAMETERS = settings_of(Params)
+
+
+def as_columns(params: Params) -> dict[str, Any]:
+    """Return each parameter as a table holds it, which for a valley is its text."""
+    values = {name: getattr(params, name) for name in PARAMETERS}
+    return values | {"valley": str(params.valley) if params.valley else None}
 
 
 def refuse_mu(mu: object, U: object) -> NoReturn:
@@ -138,6 +161,8 @@ def check_params(params: object) -> Params:
 def check_papers_model(params: object, call: str, *allowed: str) -> Params:
     """Refuse parameters that leave the paper's model, other than those `allowed` by `call`."""
     params = check_params(params)
+    if params.valley and "valley" not in allowed:
+        raise ValueError(f"{call} does not take a valley: simulate and time_to_adapt do")
     # A longer burn-in only comes closer to the balance that such a call assumes.
     same = {"cost": params.cost == params.s, "burn_in": params.burn_in > BURN_IN}
     for name, declared in PARAMETERS.items():

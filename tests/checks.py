@@ -97,7 +97,7 @@ def neutral_fixation(N, replicates, seed):
 
 def against_wider_run(row, replicates, seed):
     """FFPopSim resamples only approximately, so it is allowed 3% beyond the sampling error."""
-    params = Params(**{name: getattr(row, name) for name in vars(Params()) if name != "classes"})
+    params = Params(**{name: getattr(row, name) for name in vars(Params()) if name in row._fields})
     strategy = simcore.NM() if row.strategy == "NM" else getattr(simcore, row.strategy)(row.tau)
     with quietly():
         times = simulate(params, strategy, replicates, seed=seed, until="fixation").adaptation_time

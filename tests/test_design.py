@@ -13,7 +13,7 @@ import simcore
 
 PACKAGE = Path(simcore.__file__).parent
 CHECKS = {"_checks", "_settings", "_warnings", "_version", "_tables"}
-MODEL = CHECKS | {"_params", "_strategies", "_lifecycle", "_parsing", "_naming"}
+MODEL = CHECKS | {"_params", "_strategies", "_lifecycle", "_parsing", "_naming", "_valley"}
 # "" is the package itself, which offers every public call.
 SHOWING = MODEL | {"", "_theory", "_experiment", "_simulation", "_sweep"}
 FORWARDING = ["book", "plots", "explore"]

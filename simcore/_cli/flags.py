@@ -40,7 +40,9 @@ def _parameter(name: str) -> Parameter:
     if name in SHAPES:
         users = [user for user, strategy in NAMED.items() if name in settings_of(strategy)]
         help, default = f"{help} For {', '.join(users)}.", None
-    if kind is str:
+    if name == "valley":
+        option = typer.Option(flag_of(name), help=help, metavar="TEXT")
+    elif kind is str:
         names = [*declared.limits["options"], *["or a share"] * (name == "until")]
         help = f"{help} One of {', '.join(names)}."
         option = typer.Option(flag_of(name), help=help, metavar="NAME")

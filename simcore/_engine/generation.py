@@ -255,11 +255,12 @@ def _place_pooled(
     place = 0
     while work.slots[place]["pooled"] < for_parent:
         place += 1
-    parent, rank = work.slots[place]["index"], int64(work.slots[place]["first_pooled"])
-    position = for_class * tables.tail[rule, parent, rank]
-    while tables.tail[rule, parent, rank + 1] > position:
-        rank += 1
-    target = tables.target[rule, parent, rank]
+    slot = work.slots[place]
+    entry = tables.first[rule, slot["index"]] + int64(slot["first_pooled"])
+    position = for_class * tables.tail[entry]
+    while tables.tail[entry + 1] > position:
+        entry += 1
+    target = tables.target[entry]
     for allele in range(len(work.uptake)):
         for_allele -= work.uptake[allele]
         if for_allele < 0:

@@ -51,6 +51,7 @@ OUTCOME = np.dtype(
         ("mean_fitness", np.float64),  # at the end
         ("invader", np.float64),  # its share, at the end of a contest
         ("load", np.int32),  # the lowest among the first adapted individuals
+        ("winner", np.int32),  # the group with the most adapted individuals at the end
         ("fixed", np.bool_),
         ("censored", np.bool_),
         ("ratchet", np.bool_),  # nobody free of load was left when the wait ended

@@ -53,9 +53,10 @@ class Workspace(NamedTuple):
 
 def new_workspace(tables: Transitions, cancelled: NDArray[np.int64]) -> Workspace:
     classes, alleles = tables.takes.shape
+    entries = np.diff(tables.first[:, 0], append=len(tables.target))  # [rule]
     return Workspace(
         slots=padded_zeros(classes, SLOT),
-        flows=padded_zeros(tables.target[0].size, FLOW),
+        flows=padded_zeros(entries.max(), FLOW),
         place=padded_zeros(classes, np.uint32),
         used=padded_zeros(3, np.int64),
         uptake=padded_zeros(alleles, float),
@@ -103,14 +104,14 @@ def route(tables: Transitions, work: Workspace, rule: int, scale: float) -> None
     while work.used[ROUTED] < work.used[SLOTS]:
         slot = work.slots[work.used[ROUTED]]
         parent = slot["index"]
-        weight, rank = tables.weight[rule, parent], 0
+        weight, first, rank = tables.weight[rule, parent], tables.first[rule, parent], 0
         slot["weight"], slot["birth"] = weight, tables.birth[rule, parent]
         slot["kind"], slot["stay"] = tables.kind[parent], 0
         # A class that is empty now may be filled while the layout lasts.
         offspring = max(slot["count"], 1) * weight * scale
-        while offspring * tables.tail[rule, parent, rank] > (POOLED if rank else 0):
-            target = tables.target[rule, parent, rank]
-            share = weight * tables.chance[rule, parent, rank]
+        while offspring * tables.tail[first + rank] > (POOLED if rank else 0):
+            target = tables.target[first + rank]
+            share = weight * tables.chance[first + rank]
             if target == parent:
                 slot["stay"] += share
             elif slot["count"] or has_slot(work, target):
@@ -122,7 +123,7 @@ def route(tables: Transitions, work: Workspace, rule: int, scale: float) -> None
             else:
                 break
             rank += 1
-        slot["first_pooled"], slot["pool"] = rank, weight * tables.tail[rule, parent, rank]
+        slot["first_pooled"], slot["pool"] = rank, weight * tables.tail[first + rank]
         for allele in range(len(work.uptake)):
             slot_for(work, tables.takes[parent, allele])
         work.used[ROUTED] += 1

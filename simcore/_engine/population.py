@@ -92,3 +92,18 @@ def check_loads(tables: Transitions, population: Population) -> tuple[bool, bool
         all_loaded &= load > 0
         in_last_class |= load == tables.load[-1]
     return all_loaded, in_last_class
+
+
+@helper
+def commonest_adapted(tables: Transitions, population: Population) -> int:
+    """Return the group that has the most adapted individuals. Of two that tie, it is the later."""
+    winner, most = 0, 0
+    for place in range(population.used[0]):
+        index = population.occupied[place]
+        if tables.kind[index] == ADAPTED:
+            group, count = tables.group[index], 0
+            for other in population.occupied[: population.used[0]]:
+                count += population.counts[other] * (tables.group[other] == group)
+            if count > most or count == most and group > winner:
+                winner, most = group, count
+    return winner

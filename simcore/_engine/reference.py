@@ -16,11 +16,14 @@ Sizes = Iterator[tuple[int, int]]  # of the transfer before a generation, or 0, 
 # Older NumPy never draws a share below 1e-16, which matters in a HUGE population. There the shares
 # below RARE are left to one offspring in BOOST, for whom they are BOOST times as likely.
 HUGE, RARE, BOOST = 1e9, 1e-12, 1e8
+MOST_DENSE = 500  # classes, above which a sparse matrix is the quicker
 
 
 def life_cycle(stage: Stage, sizes: Sizes, rng: np.random.Generator) -> Callable[[Counts], Counts]:
     """A function that takes the counts of all classes one generation on."""
-    fitness, mutation = stage.fitness.ravel(), stage.mutation_matrix()
+    fitness = stage.fitness.ravel()
+    is_small = len(fitness) <= MOST_DENSE
+    mutation = stage.mutation_matrix() if is_small else stage.sparse_mutation_matrix()
     gives, takes = stage.uptake()
 
     def generation(counts: Counts) -> Counts:
@@ -112,5 +115,7 @@ def replicate(
     out["elapsed"], out["fixed"] = time, fixed(counts)
     lost = not settings.until_fixation and out["attempts"] and not counts[adapted].any()
     out["censored"] = not (out["fixed"] or lost)
+    by_group = np.bincount(life.group, counts * adapted)
+    out["winner"] = np.flatnonzero(by_group == by_group.max())[-1]
     out["mean_fitness"] = (counts * life.after.fitness.ravel()).sum() / counts.sum()
     out["truncated"] |= counts[in_last_class].any()

@@ -15,6 +15,7 @@ from simcore._engine.population import (
     add_all,
     check_loads,
     clear,
+    commonest_adapted,
     mean_weight,
     start_as_clone,
     types_present,
@@ -112,6 +113,7 @@ def finish_replicate(
     out["fixed"] = not present & ANY_OTHER
     lost = not settings.until_fixation and out["attempts"] > 0 and not present & ANY_ADAPTED
     out["censored"] = not (out["fixed"] or lost or paused)
+    out["winner"] = commonest_adapted(tables, population)
     out["mean_fitness"] = mean_weight(tables, SWEEP, population)
     out["truncated"] |= check_loads(tables, population)[1]
 

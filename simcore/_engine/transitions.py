@@ -1,6 +1,6 @@
 """The life cycle, packed into the sparse tables that the kernels read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,89 +28,110 @@ Floats = NDArray[np.float64]
 
 
 class Transitions(NamedTuple):
-    """Every rule's tables. A parent class's offspring classes are ranked from the likeliest."""
+    """Every rule's tables.
+
+    Each rule and parent class has a run of entries, one for each class of its offspring, ranked
+    from the likeliest. One more entry, with a chance of 0, ends the run.
+    """
 
     weight: Floats  # [rule, class]: fitness, times the chance of the rule's condition
     birth: Floats  # [rule, class]: fitness, times the chance of the birth that NO_BIRTH leaves out
-    target: NDArray[np.uint32]  # [rule, class, rank]: the offspring's class
-    chance: Floats  # [rule, class, rank]: its chance
-    tail: Floats  # [rule, class, rank]: the chance of this rank and the rarer ones, ending in 0
+    first: NDArray[np.int64]  # [rule, class]: the entry at which its run starts
+    target: NDArray[np.uint32]  # [entry]: the offspring's class
+    chance: Floats  # [entry]: its chance
+    tail: Floats  # [entry]: the chance of this entry and the rest of its run
     kind: NDArray[np.uint8]  # [class]: the bit of its type
     load: NDArray[np.intp]  # [class]
+    group: NDArray[np.intp]  # [class]: the label under which it may be the winner
     gives: Floats  # [rule, class, allele]: weight, times the chance that an offspring donates it
     takes: NDArray[np.uint32]  # [class, allele]: what an offspring becomes on taking it up
     cycle: NDArray[np.int64]  # [phase]: the sizes of `LifeCycle.cycle`
     takeover: float  # the share of the adapted from which the others count as absent
 
 
-class _Rule(NamedTuple):
-    """One rule's part of `Transitions`, for one strategy."""
+class _Part(NamedTuple):
+    """The part of `Transitions` for one rule and some classes."""
 
     weight: Floats  # [class]
     birth: Floats  # [class]
-    target: NDArray[np.intp]  # [class, rank]
-    chance: Floats  # [class, rank]
+    gives: Floats  # [class, allele]
+    entries: NDArray[np.intp]  # [class]: the length of its run
+    target: NDArray[np.uint32]  # [entry]
+    chance: Floats  # [entry]
+    tail: Floats  # [entry]
 
 
 def make_transitions(sides: Sequence[LifeCycle], takeover: float = 1.0) -> Transitions:
     """Pack one population's rules, or two competitors', the invader's classes coming second."""
     classes = len(sides[0].load)
-    rules_by_side = [
-        [
-            *_conditioned_rules(side.before, side.adapted),
-            *_conditioned_rules(side.after, side.adapted),
-            _conditioned_rules(side.sweep, side.adapted)[0],
-        ]
-        for side in sides
-    ]
-    donates, becomes = sides[0].after.uptake()  # [allele, class]
-    shape = (len(rules_by_side[0]), classes * len(sides))  # [rule, class]
-    ranks = max(rule.target.shape[1] for rules in rules_by_side for rule in rules)
+    by_rule: list[list[_Part]] = [[] for _ in range(SWEEP + 1)]
+    for number, side in enumerate(sides):
+        for rule, stage in ((BEFORE, side.before), (AFTER, side.after), (SWEEP, side.sweep)):
+            for parts in _conditioned_rules(stage, side.adapted, number * classes):
+                for own, part in zip(by_rule[rule:], parts, strict=False):  # SWEEP takes one
+                    own.append(part)
+    every = (part for parts in by_rule for part in parts)
+    whole = _Part(*map(np.concatenate, zip(*every, strict=True)))
+
+    shape = (len(by_rule), classes * len(sides))  # [rule, class]
+    becomes = sides[0].after.uptake()[1].T  # [class, allele]
+    takes = [becomes + number * classes for number in range(len(sides))]
     kinds = [
         np.where(side.adapted, ADAPTED, OTHER) << INVADER_SHIFT * number
         for number, side in enumerate(sides)
     ]
-    tables = Transitions(
-        weight=np.zeros(shape),
-        birth=np.zeros(shape),
-        target=np.zeros((*shape, ranks), np.uint32),
-        chance=np.zeros((*shape, ranks)),
-        tail=np.zeros((*shape, ranks + 1)),
+    return Transitions(
+        weight=whole.weight.reshape(shape),
+        birth=whole.birth.reshape(shape),
+        first=(np.cumsum(whole.entries) - whole.entries).reshape(shape),
+        target=whole.target,
+        chance=whole.chance,
+        tail=whole.tail,
         kind=np.concatenate(kinds).astype(np.uint8),
         load=np.concatenate([side.load for side in sides]),
-        gives=np.zeros((*shape, len(donates))),
-        takes=np.zeros((shape[1], len(donates)), np.uint32),
+        group=np.concatenate([side.group for side in sides]),
+        gives=np.ascontiguousarray(whole.gives.reshape(*shape, becomes.shape[1])),
+        takes=np.ascontiguousarray(np.concatenate(takes), np.uint32),
         cycle=np.array(sides[0].cycle),
         takeover=takeover,
     )
-    for side, rules in enumerate(rules_by_side):
-        first = side * classes
-        own = slice(first, first + classes)
-        tables.takes[own] = becomes.T + first
-        for number, rule in enumerate(rules):
-            width = rule.target.shape[1]
-            tables.weight[number, own] = rule.weight
-            tables.birth[number, own] = rule.birth
-            tables.target[number, own, :width] = rule.target + first
-            tables.chance[number, own, :width] = rule.chance
-            donated = (donates[:, rule.target] * rule.chance).sum(axis=2)  # [allele, class]
-            tables.gives[number, own] = rule.weight[:, None] * donated.T
+
+
+def _conditioned_rules(
+    stage: Stage, adapted: NDArray[np.bool_], offset: int
+) -> Iterator[list[_Part]]:
+    """Yield the full rule, the rule given no adapted birth, and given one, some classes at a time.
+
+    `offset` is added to every offspring's class.
+    """
+    donates = stage.uptake()[0]  # [allele, class]
+    for rows, target, chance in stage.offspring():  # [class], and twice [class, offspring]
+        fitness, is_birth = stage.fitness.ravel()[rows], ~adapted[rows, None] & adapted[target]
+        parts = [
+            _ranked(fitness, target, kept, donates, offset)
+            for kept in (chance, chance * ~is_birth, chance * is_birth)
+        ]
+        parts[NO_BIRTH] = parts[NO_BIRTH]._replace(birth=parts[BIRTH].weight)
+        yield parts
+
+
+def _ranked(
+    fitness: Floats, target: NDArray[np.intp], chance: Floats, donates: Floats, offset: int
+) -> _Part:
+    """Scale each class's chances to a sum of 1, rank them, and drop the negligible ones."""
+    total = chance.sum(axis=1)
+    chance = chance / np.where(total > 0, total, 1)[:, None]
+    ranks = (chance > NEGLIGIBLE).sum(axis=1)  # [class]
+    order = np.argsort(-chance, axis=1, kind="stable")[:, : max(ranks.max(), 1)]
+    target, chance = np.take_along_axis(target, order, 1), np.take_along_axis(chance, order, 1)
+    weight = fitness * total
+    gives = weight[:, None] * (donates[:, target] * chance).sum(axis=2).T
+
+    rank = np.arange(order.shape[1] + 1)  # with room for the entry that ends a run
+    target, chance = np.hstack([target, target[:, :1]]), np.hstack([chance, chance[:, :1]])
+    chance[rank >= ranks[:, None]] = 0
     # Summed from the rare end: a subtraction from 1 would lose the rarest classes.
-    tables.tail[..., :-1] = np.cumsum(tables.chance[..., ::-1], axis=-1)[..., ::-1]
-    return tables
-
-
-def _conditioned_rules(stage: Stage, adapted: NDArray[np.bool_]) -> list[_Rule]:
-    """Make a stage's full rule, its rule given no adapted birth, and its rule given one."""
-    target, chance = stage.offspring()  # [class, offspring]
-    fitness, is_birth = stage.fitness.ravel(), ~adapted[:, None] & adapted[target]
-    rules = []
-    for kept in (chance, chance * ~is_birth, chance * is_birth):
-        total = kept.sum(axis=1)
-        kept = kept / np.where(total > 0, total, 1)[:, None]
-        ranks = max((kept > NEGLIGIBLE).sum(axis=1).max(), 1)
-        order = np.argsort(-kept, axis=1, kind="stable")[:, :ranks]
-        ranked = np.take_along_axis(target, order, 1), np.take_along_axis(kept, order, 1)
-        rules.append(_Rule(fitness * total, np.zeros_like(fitness), *ranked))
-    rules[NO_BIRTH] = rules[NO_BIRTH]._replace(birth=rules[BIRTH].weight)
-    return rules
+    tail = np.cumsum(chance[:, ::-1], axis=1)[:, ::-1]
+    used = rank <= ranks[:, None]  # [class, rank]
+    targets = (target[used] + offset).astype(np.uint32)
+    return _Part(weight, np.zeros_like(weight), gives, ranks + 1, targets, chance[used], tail[used])

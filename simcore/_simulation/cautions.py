@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simcore._lifecycle import ADAPTED, SINGLE, TINY, WILD, LifeCycle, Stage, load_mutation_matrix
+from simcore._lifecycle import ADAPTED, TINY, WILD, LifeCycle, Stage, load_mutation_matrix
 from simcore._params import BURN_IN, Params
 from simcore._simulation.options import Options
 from simcore._warnings import BurnInWarning, ModelWarning
@@ -22,15 +22,16 @@ def cautions(params: Params, before: Stage, after: Stage) -> dict[str, ModelWarn
     if params.burn_in == BURN_IN:  # any other length is the user's choice
         unsettled = f"the burn-in of {BURN_IN} generations ends before the balance"
         once, twice = _mean_loads(before, BURN_IN)
+        has_own_cost = params.cost is not None or params.valley
         if twice > (1 + STILL_RISING) * once:
             warnings["burn-in"] = BurnInWarning(
                 f"{unsettled}: the mean load is about {once:.2g}, and would be {twice:.2g} after "
                 "twice as long. Choose a burn_in"
             )
-        elif params.cost is not None and params.mu and _single_loss(before) * BURN_IN < SETTLED:
+        elif has_own_cost and params.mu and _single_loss(before) * BURN_IN < SETTLED:
+            where = "in this valley" if params.valley else f"at cost={params.cost:g}"
             warnings["burn-in"] = BurnInWarning(
-                f"{unsettled}: at cost={params.cost:g} single mutants are still building up. "
-                "Choose a burn_in"
+                f"{unsettled}: {where} single mutants are still building up. Choose a burn_in"
             )
     if (jump := after.jump) > 1:
         warnings["order"] = ModelWarning(
@@ -41,8 +42,9 @@ def cautions(params: Params, before: Stage, after: Stage) -> dict[str, ModelWarn
 
 
 def _single_loss(stage: Stage) -> float:
-    """Return the share of unloaded single mutants that a generation removes, net of ab's loss."""
-    return float(1 - stage.fitness[SINGLE, 0] + stage.U[SINGLE, 0] - stage.U[WILD, 0])
+    """Return the least share of unloaded single mutants lost in a generation, net of ab's."""
+    loss = 1 - stage.fitness[:, 0] + stage.U[:, 0] - stage.U[WILD, 0]  # [strain]
+    return float(loss[stage.strains.mutated == 1].min())
 
 
 def _mean_loads(stage: Stage, generations: int) -> tuple[float, float]:
@@ -86,7 +88,8 @@ def long_run_warning(
     if cannot_spread and params.recombination:
         cause = f"recombination={params.recombination:g} breaks AB up faster than it can spread"
     elif cannot_spread:
-        cause = f"with H={params.H:g} AB has no advantage, and can fix only by drift"
+        where = "in this valley" if params.valley else f"with H={params.H:g}"
+        cause = f"{where} AB has no advantage, and can fix only by drift"
     return ModelWarning(
         f"{cause}, so each of {options.replicates} replicates may need about {generations:.1g} "
         f"generations, and the run hours or more: lower max_generations, which is "

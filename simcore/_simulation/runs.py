@@ -1,7 +1,6 @@
 """What simulate, compete and trace share: the way to the engine, the warnings and provenance."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from simcore import _checks, _engine
 from simcore._engine import stopped_by as stopped_by
 from simcore._lifecycle import LifeCycle, life_cycle, load_classes
 from simcore._naming import table_names
-from simcore._params import Params, check_params
+from simcore._params import Params, as_columns, check_params
 from simcore._simulation.cautions import cautions, long_run_warning
 from simcore._simulation.options import Options
 from simcore._simulation.progress import progress_bar
@@ -40,7 +39,7 @@ def run(
     seed = _checks.seed("seed", options.seed)
     job: dict[str, Any] = {"method": options.method, "until": options.until, **changes}
     if job["until"] != "change":
-        if params.steps > 2 and len(sides) == 1 and options.method == "auto":
+        if (params.steps > 2 or params.valley) and len(sides) == 1 and options.method == "auto":
             _refuse_if_hopeless(params, sides[0], options.max_generations)
         by_cause: dict[str, ModelWarning] = {}
         for side in sides:
@@ -59,7 +58,7 @@ def run(
         "version": __version__,
         "engine": engine,
         "seed": seed,
-        **asdict(params),
+        **as_columns(params),
         **dict(zip(strategies, table_names(checked), strict=True)),
         **{name: getattr(options, name) for name in recorded},
         **_warn_about(outcomes, sides[0].after.classes),
@@ -77,8 +76,9 @@ def life_cycles(
 def _refuse_if_hopeless(params: Params, life: LifeCycle, limit: int) -> None:
     """Refuse a wide valley that would take hours, only for every replicate to be censored."""
     if life.can_adapt and LONG_LIMIT <= limit < life.wait / HOPELESS:
+        width = "this valley" if params.valley else f"steps={params.steps}"
         raise ValueError(
-            f"with steps={params.steps} and N={params.N:g} the wait is about {life.wait:.1g} "
+            f"with {width} and N={params.N:g} the wait is about {life.wait:.1g} "
             f"generations, far past max_generations={limit:g}: raise N or beta, lower "
             "max_generations, name a method, or ask time_to_adapt"
         )

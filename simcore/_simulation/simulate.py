@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from simcore._lifecycle import strains_of
 from simcore._params import Params
 from simcore._simulation.options import Options
 from simcore._simulation.runs import run
@@ -58,8 +59,9 @@ def simulate(
     pandas.DataFrame
         The columns `appearance_time` (generations from the change until an AB exists), `fixed`,
         `sweep_time` (from then until its fate), `appearance_load`, `mean_fitness` (at the end)
-        and `censored`; unless until="fate" also `adaptation_time` and `attempts`. Its `attrs`
-        hold the settings, the seed and the engine that ran.
+        and `censored`; unless until="fate" also `adaptation_time` and `attempts`. With a valley,
+        `winner` is the commonest AB genotype at the end, and is missing unless `fixed`. Its
+        `attrs` hold the settings, the seed and the engine that ran.
 
     Examples
     --------
@@ -74,6 +76,10 @@ def simulate(
     recorded = ["unloaded", "until", "max_generations"]
     outcomes, provenance = run(params, {"strategy": strategy}, options, recorded)
     runs = _table(outcomes, options.max_generations, options.until)
+    if params.valley:
+        winners = np.array(strains_of(params).names, object)[outcomes["winner"]]
+        winners[~outcomes["fixed"]] = None
+        runs["winner"] = pd.Series(winners, dtype=object)
     runs.attrs = provenance
     return runs
 

@@ -47,8 +47,8 @@ def trace(
     Returns
     -------
     pandas.DataFrame
-        A row for each `replicate` and `generation`, with the counts `ab`, `single` (some of the
-        loci mutated, but not all) and `AB`, and the `mean_load` and `mean_fitness`.
+        A row for each `replicate` and `generation`, with the counts `ab`, `single` (mutated at
+        the loci, but not AB) and `AB`, and the `mean_load` and `mean_fitness`.
 
     Examples
     --------
@@ -72,12 +72,14 @@ def trace(
     if generations == BURN_IN and not sweeping and params.burn_in <= BURN_IN:
         generations = life.burn_in
     loads, rows = np.arange(fitness.shape[1], dtype=float), []
+    first_adapted = life.after.strains.first_adapted
 
     def watch(replicate: int, generation: int, flat: NDArray[np.int64]) -> None:
         counts = flat.reshape(fitness.shape)
-        ab, *between, AB = counts.sum(axis=1).tolist()
-        means = ((counts * each).sum() / (ab + sum(between) + AB) for each in (loads, fitness))
-        rows.append((replicate, generation, ab, sum(between), AB, *means))
+        by_strain = counts.sum(axis=1).tolist()
+        ab, AB, size = by_strain[0], sum(by_strain[first_adapted:]), sum(by_strain)
+        means = ((counts * each).sum() / size for each in (loads, fitness))
+        rows.append((replicate, generation, ab, size - ab - AB, AB, *means))
 
     job = {"until": "fate" if sweeping else "change", "watch": watch, "watched": generations}
     _, provenance = run(params, {"strategy": strategy}, options, (), **job)

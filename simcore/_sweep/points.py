@@ -10,7 +10,7 @@ from typing import Any
 
 from simcore._lifecycle import load_classes, stages
 from simcore._naming import table_names
-from simcore._params import PARAMETERS, Params, check_params
+from simcore._params import PARAMETERS, Params, as_columns, check_params
 from simcore._parsing import make_strategy
 from simcore._simulation.cautions import cautions
 from simcore._simulation.compete import check_contest, rounding_warning
@@ -37,12 +37,15 @@ class Point:
         return 10**14 + int(_digest([sweep_seed, self.name]), 16) % (9 * 10**14)
 
     def __str__(self) -> str:
-        values = ", ".join(f"{key}={self.settings[key]:g}" for key in ("N", "U", "s", "H", "beta"))
+        valley = self.params.valley
+        always = ("N", "U", "s", "beta") if valley else ("N", "U", "s", "H", "beta")
+        values = ", ".join(f"{key}={self.settings[key]:g}" for key in always)
         values += "".join(
             f", {key}={self.settings[key]}"
             for key, declared in ADDED.items()
-            if self.settings.get(key, declared.default) != declared.default
+            if self.settings.get(key, declared.default) != declared.default and key != "valley"
         )
+        values += f", in a valley from {valley.start}" if valley else ""
         return f"{' v '.join(map(describe, self.strategies))} at {values}"
 
 
@@ -59,7 +62,7 @@ def make_point(sides: Mapping[str, object], values: Mapping[str, Any]) -> Point:
         if caution := rounding_warning(params, options["frequency"], invaders):
             by_cause["rounding"] = caution
 
-    settings = {**_names(strategies), **asdict(params), **options, "label": _label(values)}
+    settings = {**_names(strategies), **as_columns(params), **options, "label": _label(values)}
     settings = {key: value for key, value in settings.items() if value is not None}
     classes = max(load_classes(params, strategy) for strategy in strategies.values())
     # A setting that was added later stays out at its default, so that old points keep their names.

@@ -73,6 +73,7 @@ def test_times_follow_pythons(show):
     root, pvalues = show(Live("race")), {}
     for params, strategy in CASES:
         options = asdict(params) | asdict(strategy) | {"strategy": type(strategy).__name__}
+        del options["valley"]
         times = root.evaluate(SIMULATE, options | {"replicates": 1000, "seed": 1})
         runs = simulate(params, strategy, 4000, seed=1, until="fixation")
         assert len(times) == 1000

@@ -19,7 +19,7 @@ SMALL = Params(N=2000, U=0.01, s=0.2, H=3, beta=0.15, classes=8, burn_in=30)
 @pytest.mark.parametrize(("share", "dilution"), [(0.01, 1), (0.5, 50), (0.99, 2.5)])
 def test_the_time_to_a_share_agrees_with_a_plain_simulator(share, dilution):
     params = replace(SMALL, dilution=dilution)
-    times, _ = dense.until_fixation(params, [SIM(3)], None, 400, np.random.default_rng(1), share)
+    times, *_ = dense.until_fixation(params, [SIM(3)], None, 400, np.random.default_rng(1), share)
     ours = simulate(params, SIM(3), 3000, seed=2, until=share)
     plain = simulate(params, SIM(3), 60, seed=3, until=share, method="reference")
     assert_plausible({"dense": same_distribution(times, ours.adaptation_time)})

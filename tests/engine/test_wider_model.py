@@ -42,7 +42,7 @@ def test_direct_agrees_with_reference(changes, until):
 def test_agrees_with_a_simulator_that_tells_every_locus_apart(changes, frequency):
     params, rng = replace(SMALL, **changes), np.random.default_rng(3)
     sides = [SIM(3)] if frequency is None else [SIM(3), CM(2)]
-    times, shares = dense.until_fixation(params, sides, frequency, 600, rng)
+    times, shares, _ = dense.until_fixation(params, sides, frequency, 600, rng)
     if frequency is None:
         ours = simulate(params, *sides, 4000, seed=4, until="fixation")
         assert_plausible({"time": same_distribution(times, ours.adaptation_time)})

@@ -27,13 +27,13 @@ from simcore import (
     simulate,
 )
 from simcore._lifecycle import life_cycle
-from simcore._params import PARAMETERS
 from simcore._strategies import NAMED
 from tests.pvalues import assert_plausible, counts_follow, mean_is, same_distribution
 
 pytestmark = pytest.mark.filterwarnings("ignore::simcore.ModelWarning")
 LIVE = Path(simbook.explore.__file__).with_name("live")
 MODULES = ["engine/draws", "engine/model", "engine/worker", "page/settings", "views/theory"]
+PARAMETERS = declarations()["params"]  # all but a valley
 BASE = Params(N=1000, U=0.02, s=0.1, H=3, beta=0.1)
 STRATEGIES = [NM(), CM(3), SIM(4), SIMe(5), Mixed(2, 3), Continuous(6, 2)]
 CHANGES = [
@@ -126,6 +126,7 @@ def test_log_probabilities_do_not_cancel_at_large_means():
 
 def test_the_comparison_covers_every_parameter_and_strategy():
     assert {name for changes in CHANGES for name in changes} == set(PARAMETERS)
+    assert set(asdict(BASE)) - set(PARAMETERS) == {"valley"}
     assert [type(strategy).__name__ for strategy in STRATEGIES] == list(NAMED)
 
 
@@ -200,7 +201,7 @@ def test_the_page_accepts_the_values_that_python_accepts():
         except ValueError:
             assert found is None, case
         else:
-            assert found == asdict(params)
+            assert found | {"valley": None} == asdict(params)
 
 
 @pytest.mark.slow

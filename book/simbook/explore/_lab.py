@@ -16,11 +16,11 @@ import pandas as pd
 
 import simcore
 from simbook._notebook import is_live
-from simbook.explore._live import MAX_REPLICATES, Live
+from simbook.explore._live import MAX_REPLICATES, Live, check_without_valley
 from simcore import _checks
 from simcore._checks import number, whole
 from simcore._naming import table_names
-from simcore._params import Params, check_params
+from simcore._params import Params
 from simcore._parsing import make_strategy
 from simcore._simulation.runs import stopped_by
 from simcore._strategies import SHAPES, Strategy, check_strategy
@@ -92,7 +92,7 @@ class Lab:
         self._notes: dict[object, str] = {}
         self._panel: Panel | None = None
         settings = {"tau": tau, "tau_cm": tau_cm, "k": k, "replicates": replicates, "seed": seed}
-        params = Params() if params is None else check_params(params)
+        params = check_without_valley(params, "the Lab")
         self._configure(params, _by_name(strategies), settings)
 
     def _configure(

@@ -65,7 +65,7 @@ class Live:
     ) -> None:
         self._view = view = _checks.choice("view", view, list(VIEWS))
         usual, count = VIEWS[view]
-        params = Params() if params is None else check_params(params)
+        params = check_without_valley(params, "the simulator in the page")
         _checks.whole("N in the page", params.N, 1, MAX_N)
         self._strategies = _labels(usual if strategies is None else strategies, params)
         fewest, most = (len(usual),) * 2 if view in ("fixation", "contest") else (1, 6)
@@ -97,6 +97,14 @@ class Live:
         )
 
 
+def check_without_valley(params: Params | None, user: str) -> Params:
+    """Return the parameters, by default the paper's, unless they hold a measured valley."""
+    params = Params() if params is None else check_params(params)
+    if params.valley:
+        raise ValueError(f"{user} does not take a valley: simulate and time_to_adapt do")
+    return params
+
+
 def modules(view: str) -> list[str]:
     return with_imports("live/page/instrument.js", f"live/views/{view}.js")
 
@@ -104,6 +112,7 @@ def modules(view: str) -> list[str]:
 def declarations() -> dict[str, Any]:
     """Return the fields, defaults, ranges and help of the page's form and checks."""
     params = PARAMETERS | {"N": _at_most(PARAMETERS["N"], MAX_N)}
+    del params["valley"]
     return {
         "params": {name: _field(each) for name, each in params.items()},
         "shapes": {name: _field(each) for name, each in SHAPES.items()},

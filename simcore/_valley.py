@@ -1,0 +1,225 @@
+"""A measured landscape: its peaks, and the valley that surrounds one of them."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import Any, Protocol
+
+from simcore._checks import choice, number, shown
+
+FEWEST_LOCI, MOST_LOCI = 2, 8  # eight give 256 genotypes, each with its own load classes
+SCALES = ("fitness", "growth rate")
+MOST_FITNESS = 1e9  # relative to the start; about what the limit on H allows
+MOST_LISTED = 8  # genotypes in an error message
+EXAMPLE = "Valley(00=1, 01=0.9, 10=0.95, 11=1.1, start=00, scale=fitness)"
+
+
+class Landscape(Protocol):
+    """A value for each genotype, as in a dict or a pandas Series."""
+
+    def items(self) -> Iterable[tuple[Any, Any]]: ...
+
+
+class Valley:
+    """A local peak of a measured landscape, and the ways from it to any fitter genotype.
+
+    Every genotype that is fitter than the start counts as AB. Each locus that has the start's
+    allele mutates at the rate mu. None mutates back, and an AB mutates no further.
+
+    Parameters
+    ----------
+    landscape : mapping or pandas.Series
+        A value of at least 0 for every genotype, which is a string of 2 to 8 binary digits.
+    start : str
+        The population's genotype. No neighbour may be fitter, and some other genotype must be.
+    scale : str
+        "fitness" takes each value over the start's. "growth rate" takes 2^(that ratio - 1), the
+        relative growth while the start doubles. A fitness of 0 is lethal.
+
+    Examples
+    --------
+    >>> from simcore import Params, Valley
+    >>> valley = Valley({"00": 2, "01": 1, "10": 0, "11": 3}, start="00")
+    >>> dict(valley.fitness)
+    {'00': 1.0, '01': 0.5, '10': 0.0, '11': 1.5}
+    >>> print(valley)  # the form for a flag, a sweep file or a column
+    Valley(00=2, 01=1, 10=0, 11=3, start=00, scale=fitness)
+    >>> Params(valley=str(valley)).valley == valley
+    True
+    """
+
+    def __init__(self, landscape: Landscape, start: str, scale: str = "fitness") -> None:
+        self._values = check_landscape(landscape)
+        self._start = _check_start(self._values, start)
+        self._scale = choice("scale", scale, SCALES)
+        self._fitness = {each: self._relative(each) for each in self._values}
+        if max(self._fitness.values()) <= 1:
+            lower = [peak for peak in local_peaks(self._values) if self._fitness[peak] < 1]
+            raise ValueError(
+                f"no genotype is fitter than start {self._start}, so there is no valley to cross: "
+                + (f"the lower peaks are {listed(lower)}" if lower else "there is no lower peak")
+            )
+
+    def _relative(self, genotype: str) -> float:
+        ratio = self._values[genotype] / self._values[self._start]
+        is_rate = self._scale == "growth rate"
+        if ratio > (1 + math.log2(MOST_FITNESS) if is_rate else MOST_FITNESS):
+            raise ValueError(
+                f"genotype {genotype} is over {MOST_FITNESS:g} times as fit as start {self._start}"
+            )
+        return math.pow(2, ratio - 1) if is_rate else ratio
+
+    @property
+    def start(self) -> str:
+        """The genotype of the population before it adapts."""
+        return self._start
+
+    @property
+    def scale(self) -> str:
+        """What the landscape's values measure: "fitness" or "growth rate"."""
+        return self._scale
+
+    @property
+    def fitness(self) -> Mapping[str, float]:
+        """Each genotype's fitness after the change, relative to the start's."""
+        return MappingProxyType(self._fitness)
+
+    def __str__(self) -> str:
+        values = (f"{each}={value!r}".removesuffix(".0") for each, value in self._values.items())
+        return f"Valley({', '.join(values)}, start={self._start}, scale={self._scale})"
+
+    def __repr__(self) -> str:
+        return f"Valley({self._values}, start={self._start!r}, scale={self._scale!r})"
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self._start, self._scale, *self._values.values()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Valley) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+
+def local_peaks(landscape: Landscape) -> list[str]:
+    """List the genotypes that have no fitter neighbour, from the highest.
+
+    Parameters
+    ----------
+    landscape : mapping or pandas.Series
+        A value of at least 0 for every genotype, which is a string of 2 to 8 binary digits.
+
+    Returns
+    -------
+    list of str
+        The peaks. A tie with a neighbour is allowed, but a value of 0 is no peak.
+
+    Examples
+    --------
+    >>> from simcore import local_peaks
+    >>> local_peaks({"00": 1, "01": 0.9, "10": 0.95, "11": 1.1})
+    ['11', '00']
+    """
+    values = check_landscape(landscape)
+    peaks = [each for each, value in values.items() if value and not _fitter(values, each)]
+    return sorted(peaks, key=values.__getitem__, reverse=True)
+
+
+def _fitter(values: Mapping[str, float], genotype: str) -> list[str]:
+    """List the neighbours that have a higher value."""
+    loci = len(genotype)
+    neighbours = (f"{int(genotype, 2) ^ 1 << locus:0{loci}b}" for locus in range(loci))
+    return [each for each in neighbours if values[each] > values[genotype]]
+
+
+def check_landscape(landscape: Landscape) -> dict[str, float]:
+    """Return the values in the order of their genotypes, if each genotype has exactly one."""
+    if not hasattr(landscape, "items") or hasattr(landscape, "columns"):
+        raise TypeError(
+            "landscape must be a dict or a Series from genotype to value, as read_landscape "
+            f"returns, got {type(landscape).__name__}"
+        )
+    values: dict[str, float] = {}
+    for given, value in landscape.items():
+        genotype = _check_genotype("a genotype", given)
+        if genotype in values:
+            raise ValueError(f"genotype {genotype} is given twice")
+        if len(genotype) != len(first := next(iter(values), genotype)):
+            raise ValueError(f"genotypes {first} and {genotype} differ in their number of loci")
+        values[genotype] = number(f"the value of genotype {genotype}", value, 0)
+    if not values:
+        raise ValueError("the landscape has no genotype")
+    loci = len(next(iter(values)))
+    every = [f"{bits:0{loci}b}" for bits in range(2**loci)]
+    if missing := [each for each in every if each not in values]:
+        raise ValueError(
+            f"every genotype of {loci} loci needs a value, and there is none for {listed(missing)}"
+        )
+    return {each: values[each] for each in every}
+
+
+def _check_genotype(name: str, value: object) -> str:
+    allowed = f"a string of {FEWEST_LOCI} to {MOST_LOCI} binary digits, such as '0100'"
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be {allowed}, got {shown(value)} ({type(value).__name__})")
+    genotype = value.strip()
+    if genotype.strip("01") or len(genotype) < FEWEST_LOCI:
+        raise ValueError(f"{name} must be {allowed}, got {shown(value)}")
+    if len(genotype) > MOST_LOCI:
+        raise ValueError(
+            f"a landscape has at most {MOST_LOCI} loci, and {shown(genotype)} has {len(genotype)}"
+        )
+    return genotype
+
+
+def _check_start(values: Mapping[str, float], given: object) -> str:
+    start = _check_genotype("start", given)
+    if start not in values:
+        reason = f"has {len(start)} loci, and the landscape has {len(next(iter(values)))}"
+    elif fitter := _fitter(values, start):
+        reason = f"is not a peak, since its neighbour {fitter[0]} is fitter"
+    elif not values[start]:
+        reason = "is not a peak, since its value is 0"
+    else:
+        return start
+    raise ValueError(f"start {start} {reason}. {describe_peaks(values)}")
+
+
+def describe_peaks(landscape: Landscape) -> str:
+    return f"The peaks, from the highest: {', '.join(local_peaks(landscape)) or 'none'}"
+
+
+def listed(genotypes: list[str]) -> str:
+    more = len(genotypes) - MOST_LISTED
+    return ", ".join(genotypes[:MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
+
+
+def is_valley_text(text: str) -> bool:
+    return bool(re.match(r"\s*valley\s*\(", text, re.I))
+
+
+def check_valley(name: str, value: object) -> Valley:
+    """Return a valley, also from the text that `str` makes of one."""
+    if isinstance(value, Valley):
+        return value
+    if not isinstance(value, str):
+        raise TypeError(
+            f"{name} must be a Valley(landscape, start), or its text, got {type(value).__name__}"
+        )
+    wrong = f"{name} must be written as in {EXAMPLE}, got"
+    if not (is_valley_text(value) and value.rstrip().endswith(")")):
+        raise ValueError(f"{wrong} {shown(value)}")
+    fields: dict[str, Any] = {}
+    for part in value.rstrip()[value.index("(") + 1 : -1].split(","):
+        key, _, text = (" ".join(each.split()).strip("'\"") for each in part.partition("="))
+        if (key := key.lower()) in fields:
+            raise ValueError(f"{name} gives {key} twice")
+        try:
+            fields[key] = text if key in ("start", "scale") else float(text)
+        except ValueError:
+            raise ValueError(f"{wrong} the part {shown(part.strip())}") from None
+    start, scale = fields.pop("start", None), fields.pop("scale", "fitness")
+    if start is None:
+        raise ValueError(f"{name} needs a start, as in start=00. {describe_peaks(fields)}")
+    return Valley(fields, start, scale)
