@@ -31,10 +31,11 @@ def plan_experiment(
     generations: int,
     power: float = 0.8,
     alpha: float = 0.05,
+    until: str | float = "fixation",
 ) -> Experiment:
     """Find how many populations it takes to show that two strategies adapt at different speeds.
 
-    The experiment counts the populations that have fixed AB by a deadline, and compares the two
+    The experiment counts the populations that have adapted by a deadline, and compares the two
     counts by Fisher's exact test, two-sided. The expected shares come from `time_to_adapt`.
 
     Parameters
@@ -49,6 +50,9 @@ def plan_experiment(
         The wanted chance of a significant result, above `alpha` and below 1.
     alpha : float
         The test's significance level.
+    until : "fixation" or float
+        A population has adapted when AB is fixed, or is at least this share of it, from 0.01 to
+        below 1.
 
     Returns
     -------
@@ -71,7 +75,7 @@ def plan_experiment(
     if alpha < SMALLEST_ALPHA:
         raise ValueError(f"alpha must be at least {SMALLEST_ALPHA:g}, got {alpha:g}")
     power = number("power", power, alpha, 1, strict=True)
-    first, second = (time_to_adapt(params, arm).share_by(generations) for arm in arms)
+    first, second = (time_to_adapt(params, arm, until=until).share_by(generations) for arm in arms)
     if abs(first - second) < SAME_SHARE:
         raise ValueError(
             f"no experiment can tell {describe(control)} from {describe(treatment)}: after "

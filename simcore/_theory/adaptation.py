@@ -1,4 +1,4 @@
-"""The distribution of the time from the change until AB is fixed.
+"""The distribution of the time from the change until AB is fixed, or reaches a share.
 
 Once AB has taken over, the resident's last lines die out one by one. Their number is Poisson, with
 a mean of C over the odds of AB, so AB is fixed with a chance of E[exp(-C / odds)]. The odds are
@@ -6,7 +6,8 @@ random, since they depend on when AB families are born and on their early luck.
 
 1. `resident` runs the population without AB forwards: who gives birth, and at what mean fitness.
 2. `ending` gives C. We set theta = exp(-2 gamma) / C, with Euler's gamma: then the two curves
-   exp(-C / odds) and 1 - exp(-theta * odds) rise from 0 to 1 at the same mean log odds.
+   exp(-C / odds) and 1 - exp(-theta * odds) rise from 0 to 1 at the same mean log odds. For a
+   share, the first curve is a step at that share's odds.
 3. `lineages` runs the mutants backwards from each of about 40 deadlines. Summed over the births of
    mutants, that gives the hazard: -ln E[exp(-theta * odds)] at the deadline.
 4. `distribution` interpolates the hazard, and corrects for the two curves' different shapes.
@@ -18,11 +19,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from simcore._checks import ending
 from simcore._lifecycle import ADAPTED, WILD, Indices, LifeCycle, life_cycle, load_classes
 from simcore._params import Params, check_papers_model
 from simcore._strategies import Floats, Strategy, check_strategy
 from simcore._theory.distribution import NEVER, AdaptationTime, distribution
-from simcore._theory.ending import SLOWEST, log_lines, typical_log_lines
+from simcore._theory.ending import SLOWEST, Goal, log_lines, typical_log_odds
 from simcore._theory.lineages import rewind
 from simcore._theory.resident import (
     HORIZON,
@@ -50,12 +52,14 @@ RARE_LOAD = 1e-5  # a share of a strain that is too small to matter as a source 
 DEADLINES = np.exp(np.sinh(np.linspace(-3.2, 5.4, 44)) / 4)
 
 
-def time_to_adapt(params: Params, strategy: Strategy) -> AdaptationTime:
-    """Compute the distribution of the generations from the change until AB is fixed.
+def time_to_adapt(
+    params: Params, strategy: Strategy, *, until: str | float = "fixation"
+) -> AdaptationTime:
+    """Compute the distribution of the generations from the change until AB has taken over.
 
-    It is the theory of what `simulate(until="fixation")` measures. It covers AB that is there at
-    the change, overlapping sweeps and the bursts of a shallow valley. Outside its range the result
-    comes with an `ApproximationWarning`.
+    It is the theory of the `adaptation_time` that `simulate` measures with the same `until`. It
+    covers AB that is there at the change, overlapping sweeps and the bursts of a shallow valley.
+    Outside its range the result comes with an `ApproximationWarning`.
 
     Parameters
     ----------
@@ -63,11 +67,14 @@ def time_to_adapt(params: Params, strategy: Strategy) -> AdaptationTime:
         The population and its fitness landscape, without recombination.
     strategy : callable
         A strategy such as `SIM(10)`, or any function from fitness to a fold increase.
+    until : "fixation" or float
+        A population has adapted when AB is fixed, or is at least this share of it, from 0.01 to
+        below 1.
 
     Returns
     -------
     AdaptationTime
-        Its `mean` is in generations, and is infinite if AB never fixes. `quantile(p)` is the
+        Its `mean` is in generations, and is infinite if AB never spreads. `quantile(p)` is the
         generation by which a share p of populations has adapted, and `share_by(generations)` is
         the reverse.
 
@@ -79,8 +86,12 @@ def time_to_adapt(params: Params, strategy: Strategy) -> AdaptationTime:
     2800.0
     >>> round(time.share_by(2000), 1)
     0.5
+    >>> round(time_to_adapt(Params(N=1e9), SIM(10), until=0.5).mean, -2)
+    2600.0
     """
     check_papers_model(params, "time_to_adapt", *ASEXUAL)
+    until = ending("until", until, options=("fixation",))
+    goal = Goal(1.0 if isinstance(until, str) else until)
     classes = min(load_classes(params, check_strategy(strategy)), MOST_CLASSES)
     life = life_cycle(params, strategy, classes=classes)
     if life.after.mu[WILD, 0] == 1:
@@ -91,13 +102,13 @@ def time_to_adapt(params: Params, strategy: Strategy) -> AdaptationTime:
     resident = follow_resident(life)
     if warn_if_load_is_lost(params, life, resident.settled):
         life = life_cycle(params, strategy, classes=min(classes, FEW_CLASSES))
-        return _solve(life, follow_resident(life), params.s)
-    result = _solve(life, resident, params.s)
-    warn_if_drift_decides(params, life, resident, result.mean)
+        return _solve(life, follow_resident(life), params.s, goal)
+    result = _solve(life, resident, params.s, goal)
+    warn_if_drift_decides(params, life, resident, goal.share, result.mean)
     return result
 
 
-def _solve(life: LifeCycle, resident: Resident, s: float) -> AdaptationTime:
+def _solve(life: LifeCycle, resident: Resident, s: float, goal: Goal) -> AdaptationTime:
     """Carry out steps 2 to 4."""
     length = cycle_length(life)
     offspring = resident.after.offspring
@@ -109,13 +120,14 @@ def _solve(life: LifeCycle, resident: Resident, s: float) -> AdaptationTime:
         return NEVER
     log_c = log_lines(life, resident, s, speeds[loads])
 
-    # In a sweep the log odds climb from about -ln C to ln C.
-    climb = max(2 * log_c[0], 1)
+    # In a sweep the log odds climb from about -ln C to the goal's.
+    climb = max(log_c[0] + goal.log_odds(log_c[0]), 1)
     climbed = copying.max() * resident.after.times - resident.after.growth
     sweep = float(np.interp(climb, np.maximum.accumulate(climbed), resident.after.times))
     deadlines = np.unique(np.r_[1, np.round(sweep * DEADLINES).clip(1, HORIZON)])
-    typical = typical_log_lines(life, resident, s, loads, speeds[loads], log_c, deadlines)
-    theta = np.exp(-2 * np.euler_gamma - typical)  # [deadline]
+    ends = goal.log_odds(log_c)
+    typical = typical_log_odds(life, resident, s, loads, speeds[loads], ends, deadlines)
+    theta = np.exp(-np.euler_gamma - typical)  # [deadline]
 
     ever_rises = copying > resident.after.rates.min()
     wild, mutants = _classes_to_follow(life, resident.settled, s, ever_rises)
@@ -130,7 +142,9 @@ def _solve(life: LifeCycle, resident: Resident, s: float) -> AdaptationTime:
         pace = replace(pace, sweep=0)
         standing, _ = _hazard(life, resident.before, wild, mutants, weights, change, pace)
         hazard += standing
-    return distribution(deadlines, hazard, speeds.max(), length)
+    if goal.is_sharp(log_c[0]):  # and so is reached in any generation of a cycle
+        return distribution(deadlines * length, hazard, speeds.max() / length, 1, sharp=True)
+    return distribution(deadlines, hazard, speeds.max(), length, sharp=False)
 
 
 def _classes_to_follow(

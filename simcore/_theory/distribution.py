@@ -16,16 +16,18 @@ CERTAIN = 5  # the logarithm of a hazard that leaves no population unadapted: ex
 MOST_E_FOLDS = 600  # of time past the last deadline. A float ends at exp(709)
 NEARLY_ALL = 1 - 1e-7  # counts as 1, or rounding, over a long horizon, would add to the mean
 ROUNDING = 1e-9  # of a cycle
+STEP_WIDTH = 0.6  # in log odds: the sharpest step that `_mixture` can make without ripples
+MOST_NARROWING = 0.2  # of a spread. What is left below that is within the fit's own error
 
 
 @dataclass(frozen=True, eq=False)
 class AdaptationTime:
-    """The distribution of the generations from the change until AB is fixed.
+    """The distribution of the generations from the change until a population has adapted.
 
     Attributes
     ----------
     mean : float
-        In generations; infinite if AB never fixes.
+        In generations; infinite if AB never spreads.
     """
 
     mean: float
@@ -34,7 +36,7 @@ class AdaptationTime:
     _cycle: int = field(repr=False)  # generations in a cycle
 
     def share_by(self, generations: ArrayLike) -> Any:
-        """Give the share of populations in which AB is fixed by a deadline.
+        """Give the share of populations that have adapted by a deadline.
 
         Parameters
         ----------
@@ -57,7 +59,7 @@ class AdaptationTime:
         return _float_or_array(np.interp(cycles, self._cycles, self._shares))
 
     def quantile(self, p: ArrayLike) -> Any:
-        """Give the first generation by which AB is fixed in a share p of populations.
+        """Give the first generation by which a share p of populations has adapted.
 
         Parameters
         ----------
@@ -108,11 +110,14 @@ def _float_or_array(values: Any) -> Any:
 NEVER = AdaptationTime(math.inf, np.array([0.0, 1.0]), np.zeros(2), 1)
 
 
-def distribution(deadlines: Floats, hazard: Floats, speed: float, length: int) -> AdaptationTime:
-    """Turn the hazard, -ln E[exp(-theta * odds)] at each deadline, into E[exp(-C / odds)].
+def distribution(
+    deadlines: Floats, hazard: Floats, speed: float, length: int, *, sharp: bool
+) -> AdaptationTime:
+    """Turn the hazard, -ln E[exp(-theta * odds)] at each deadline, into the share that has adapted.
 
-    `_mixture` writes the second as a sum over several values of theta. While the odds grow at the
-    rate `speed`, a larger theta does what a later deadline would, so one curve serves for all.
+    That share is E[exp(-C / odds)], or if the goal is `sharp` the chance that the odds are past it.
+    `_mixture` writes either as a sum over several values of theta. While the odds grow at the rate
+    `speed`, a larger theta does what a later deadline would, so one curve serves for all.
     """
     from scipy.interpolate import Akima1DInterpolator  # only now: it is slow to import
 
@@ -121,7 +126,7 @@ def distribution(deadlines: Floats, hazard: Floats, speed: float, length: int) -
         return NEVER
     log_time, log_hazard = _extended(np.log(deadlines[positive]), np.log(hazard[positive]))
     curve = Akima1DInterpolator(log_time, log_hazard, method="makima")
-    shifts, parts = _mixture()
+    shifts, parts = _mixture(sharp)
     delays = shifts / speed  # [term], in cycles
 
     knots = np.arange(len(log_time))
@@ -141,9 +146,27 @@ def distribution(deadlines: Floats, hazard: Floats, speed: float, length: int) -
 
     cycles = np.r_[cycles[0] - 1, cycles]
     shares = np.r_[0, shares / shares[-1]]
+    if sharp:
+        shares = _narrowed(cycles, shares, STEP_WIDTH / speed)
     # The mean is the sum, over whole cycles, of the share not yet adapted. That is its area + 1/2.
-    mean = cycles[0] + np.trapezoid(1 - shares, cycles) + 0.5
+    mean = _area(cycles, shares) + 0.5
     return AdaptationTime(float(_generation_of(mean, length)), cycles, shares, length)
+
+
+def _area(cycles: Floats, shares: Floats) -> float:
+    """Integrate the share that has not adapted, from the change onwards."""
+    return float(cycles[0] + np.trapezoid(1 - shares, cycles))
+
+
+def _narrowed(cycles: Floats, shares: Floats, blur: float) -> Floats:
+    """Draw the curve in towards its mean, to take out a standard deviation of `blur` cycles.
+
+    It matters only where all populations adapt at nearly the same time.
+    """
+    early, late = np.interp([0.16, 0.84], shares, cycles)  # a standard deviation to each side
+    factor = math.sqrt(max(1 - (2 * blur / (late - early)) ** 2, MOST_NARROWING**2))
+    outwards = (cycles - _area(cycles, shares)) * (1 / factor - 1)
+    return np.interp(cycles + outwards, cycles, shares)
 
 
 def _extended(log_time: Floats, log_hazard: Floats) -> tuple[Floats, Floats]:
@@ -153,18 +176,24 @@ def _extended(log_time: Floats, log_hazard: Floats) -> tuple[Floats, Floats]:
 
 
 @cache
-def _mixture() -> tuple[Floats, Floats]:
-    """Fit shifts d and parts w, so that exp(-1/z) = sum of w * (1 - exp(-z * exp(d - 2 gamma))).
+def _mixture(sharp: bool) -> tuple[Floats, Floats]:
+    """Fit shifts d and parts w, so that the sum of w * (1 - exp(-z * exp(d))) is the goal's curve.
 
-    The fit holds to 0.001. The parts sum to 1 and the shifts average 0, so that a long wait stays
-    exactly as it is.
+    Here z is theta * odds. The curve is exp(-C / odds), or a narrow step with the same mean log
+    odds. The parts sum to 1 and the shifts average 0, so that a long wait stays exactly as it is.
     """
+    from scipy.special import ndtr
+
     shifts = np.arange(-7, 5.5, 0.5)  # [term]
-    z = np.exp(np.arange(-8, 14, 0.05))  # from where both sides are 0 to where both are 1
-    terms = -np.expm1(-z[:, None] * np.exp(shifts - 2 * np.euler_gamma))
+    log_z = np.arange(-9, 13, 0.05)  # from where both sides are 0 to where both are 1
+    terms = -np.expm1(-np.exp(log_z[:, None] + shifts))
+    if sharp:
+        curve = ndtr((log_z + np.euler_gamma) / STEP_WIDTH)
+    else:
+        curve = np.exp(-np.exp(-log_z - 2 * np.euler_gamma))
     weak, strong = 0.01, 1e4  # weights in the least squares
     equations = [
-        (terms, np.exp(-1 / z)),
+        (terms, curve),
         (weak * np.eye(len(shifts)), np.zeros(len(shifts))),  # small parts, which magnify no error
         (strong * np.ones(len(shifts)), strong),  # they sum to 1
         (strong * shifts, 0),  # the shifts average 0

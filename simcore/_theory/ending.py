@@ -5,6 +5,10 @@ adapt only through its logarithm, so a rough value will do. A speed is what AB g
 resident in a cycle, in e-folds.
 """
 
+import math
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
 from simcore._lifecycle import ADAPTED, Indices, LifeCycle
@@ -18,6 +22,25 @@ COMMON = 1e-3  # a share of the resident that is large enough to be among its la
 DECLINE = 30  # e-folds, after which the lines that are left fall in step with their frequency
 EXACT_CYCLES = 2  # while v / n is far from both 0 and rest, where `rewind` is least exact
 SLOW_LOADS = 3  # the slowest AB get their own C. Among the others, C / speed hardly changes
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The share of AB at which a population has adapted. A share of 1 is fixation."""
+
+    share: float
+
+    def log_odds(self, log_c: Any) -> Any:
+        """Give the mean log odds of AB on reaching the goal, for one ln C or an array.
+
+        At fixation that is ln C + gamma. A share has odds of its own, unless it leaves so few
+        residents that drift takes them sooner. Adding the inverse odds meets both limits.
+        """
+        return -np.log((1 - self.share) / self.share + np.exp(-np.euler_gamma - log_c))
+
+    def is_sharp(self, log_c: float) -> bool:
+        """Say whether enough resident lines are left at the goal for their luck not to matter."""
+        return (1 - self.share) / self.share > math.exp(-np.euler_gamma - log_c)
 
 
 def log_lines(life: LifeCycle, resident: Resident, s: float, speeds: Floats) -> Floats:
@@ -60,19 +83,19 @@ def _common_classes(offspring: Floats, settled: Floats) -> Indices:
     return classes[min(fittest_strain, last_strain) : last_strain + 1, : last_load + 1].ravel()
 
 
-def typical_log_lines(
+def typical_log_odds(
     life: LifeCycle,
     resident: Resident,
     s: float,
     loads: Indices,
     speeds: Floats,
-    log_c: Floats,
+    ends: Floats,
     deadlines: Floats,
 ) -> Floats:
-    """Choose one ln C for each deadline, though AB with each of `loads` has its own, `log_c`.
+    """Choose one end for each deadline, though AB with each of `loads` has its own, `ends`.
 
-    A family that is born at the change has finished once its log odds pass ln C. The excess
-    measures how much later it could have been born. We choose the ln C that leaves the total
+    A family that is born at the change has finished once its log odds pass its end. The excess
+    measures how much later it could have been born. We choose the end that leaves the total
     excess, over the births of all loads, as it is: as many families then finish in time.
     """
     length, size = cycle_length(life), effective_size(life)
@@ -85,13 +108,13 @@ def typical_log_lines(
 
     beats_drift = size * resident.settled[:, 0].sum() * speeds > length
     births = resident.settled[-1, loads] * beats_drift  # in proportion to the last intermediate
-    wanted = np.maximum(log_odds - log_c, 0) @ births  # [deadline]
+    wanted = np.maximum(log_odds - ends, 0) @ births  # [deadline]
 
-    # The excess is piecewise linear in ln C, with a corner at each of the log odds.
-    lowest = np.full_like(ages, log_c.min())
+    # The excess is piecewise linear in the end, with a corner at each of the log odds.
+    lowest = np.full_like(ages, ends.min())
     corners = np.sort(np.hstack([log_odds, lowest]))[:, ::-1]  # [deadline, corner]
     excess = np.maximum(log_odds[:, None, :] - corners[:, :, None], 0) @ births
-    typical = np.full(len(deadlines), log_c[0])
+    typical = np.full(len(deadlines), ends[0])
     for row in np.flatnonzero(wanted):
         typical[row] = np.interp(wanted[row], excess[row], corners[row])
     return typical

@@ -25,6 +25,7 @@ BIRTHS_PER_FAMILY = 0.25
 DRIFT_MARGIN = 5  # N times the fixation probability
 SWEEP_MARGIN = 10  # AB's advantage times the fewest mutation-free individuals
 FEWEST_CYCLES = 5  # of growth and transfer, in the time to adapt
+FEWEST_E_FOLDS = 2  # of AB's growth, in the time to adapt
 FIXATIONS = 0.07  # by drift, for each one by selection
 
 
@@ -73,24 +74,28 @@ def warn_if_load_is_lost(params: Params, life: LifeCycle, settled: Floats) -> bo
     return False
 
 
-def warn_if_drift_decides(params: Params, life: LifeCycle, resident: Resident, time: float) -> None:
+def warn_if_drift_decides(
+    params: Params, life: LifeCycle, resident: Resident, share: float, time: float
+) -> None:
+    """Warn where drift, or mutation alone, may bring AB to `share` before selection does."""
     size = effective_size(life) * resident.settled[:, 0].sum()
     advantage = np.log(life.after.fitness[ADAPTED]) - life.after.U[ADAPTED]  # at each load
     advantage -= resident.rate / cycle_length(life)
-    if min(size, *life.cycle) * min(advantage.max(), 1) < SWEEP_MARGIN:
+    if share * min(size, *life.cycle) * min(advantage.max(), 1) < SWEEP_MARGIN:
         _warn_of_drift(params)
         return
     # In a flat valley, mutation alone can replace the resident before the change.
     kept = np.log(life.before.fitness[ADAPTED, 0]) - life.before.U[ADAPTED, 0]
     if kept * life.burn_in - resident.before.growth[-1] > max(math.log(size / 1000), 1):
         warn(ApproximationWarning, f"AB all but fixes during burn_in={params.burn_in}")
-    elif time < FEWEST_CYCLES * cycle_length(life):
+    elif time < max(FEWEST_CYCLES * cycle_length(life), FEWEST_E_FOLDS / advantage.max()):
         warn(ApproximationWarning, f"a time of {time:.2g} generations is too short to be sure of")
     _warn_if_intermediates_fix(params, life.after, size, life.burn_in + time)
     # A loaded AB that ties with the mutation-free class can drift through it, given the time.
-    parents, scaled = resident.settled[-1], np.clip(2 * size * np.abs(advantage), 1e-9, 700)
-    drifting = parents @ (scaled / np.expm1(scaled)) / size
-    if time > size and drifting > FIXATIONS * parents @ np.maximum(2 * advantage, 0):
+    needed = share * size
+    parents, scaled = resident.settled[-1], np.clip(2 * needed * np.abs(advantage), 1e-9, 700)
+    drifting = parents @ (scaled / np.expm1(scaled)) / needed
+    if time > needed and drifting > FIXATIONS * parents @ np.maximum(2 * advantage, 0):
         warn(
             ApproximationWarning,
             f"only about {size:.2g} individuals are mutation-free, and at H={params.H:g} a loaded "

@@ -1,4 +1,7 @@
-"""`make bench-against ARGS=REVISION`: the same public calls at a git revision and here, in turn."""
+"""`make bench-against ARGS=REVISION`: the same public calls at a git revision and here, in turn.
+
+A word after the revision keeps only the rows whose names hold it.
+"""
 
 import os
 import subprocess
@@ -10,11 +13,23 @@ import numpy as np
 
 ROOT = Path(__file__).parents[2]
 SETUP = """
-import sys, time
+import sys, time, warnings
+import numpy as np
 from simcore import *
 one = {"workers": 1, "progress": False}
 simulate(Params(), CM(50), 20), simulate(Params(), CM(50), 1, method="direct")
 compete(Params(), NM(), CM(50), 1)
+time_to_adapt(Params(), NM())
+
+def theory_over_table_1(seed, points):
+    ends = np.log([(1e5, 4e-4, 1e-3, 1, 1), (1e10, 3e-3, 0.03, 10, 100)])
+    drawn = np.exp(np.random.default_rng(seed).uniform(*ends, (points, 5)))
+    with warnings.catch_warnings(action="ignore"):
+        for index, (N, U, s, H, tau) in enumerate(drawn):
+            strategy = [NM(), CM(tau), SIM(tau), SIMe(tau)][index % 4]
+            time_to_adapt(Params(N=round(N), U=U, s=s, H=H), strategy)
+    return points
+
 for work in sys.stdin:
     start = time.process_time()
     generations = eval(work)
@@ -23,6 +38,7 @@ for work in sys.stdin:
 # Each gives the generations that it stood for, so that the luck of a seed is divided out.
 FIXATION = "simulate({}, 100, seed={{seed}}, until='fixation', **one).adaptation_time.sum()"
 WORK = {
+    "`time_to_adapt` at 40 random points of Table 1": ("theory_over_table_1({seed}, 40)", 5),
     "`direct`, NM: 5 million generations": (
         "sum(5000 + simulate(Params(), NM(), 10, seed={seed}, method='direct',"
         " max_generations=500_000, **one).appearance_time)",
@@ -61,7 +77,7 @@ def ask(process, work):
     return [float(value) for value in process.stdout.readline().split()]
 
 
-def main(revision):
+def main(revision, only=""):
     archive = subprocess.check_output(["git", "archive", revision, "simcore"], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "-x"], cwd=folder, input=archive, check=True)
@@ -69,6 +85,8 @@ def main(revision):
             ask(old, "0"), ask(new, "0")
             print(f"| Work | {revision} | Now | Ratio |\n|---|---|---|---|")
             for name, (work, rounds) in WORK.items():
+                if only not in name:
+                    continue
                 runs = [[ask(p, work.format(seed=n)) for p in (old, new)] for n in range(rounds)]
                 seconds, generations = np.array(runs).T
                 then, now = np.median(seconds / generations, axis=1) * generations.mean()
@@ -76,6 +94,6 @@ def main(revision):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    main(sys.argv[1])
+    main(*sys.argv[1:])

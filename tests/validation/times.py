@@ -53,9 +53,15 @@ def draw(rng, wider):
     return Params(**values), [*kinds, own_function(tau, values["s"])][rng.integers(7)]
 
 
-def caught(call, *arguments):
+def draw_share(rng):
+    """Uniform in log odds, from 1% to 99.99%."""
+    odds = between(rng, 1 / 98, 1e4)
+    return round(odds / (1 + odds), 5)
+
+
+def caught(call, *arguments, **options):
     with warnings.catch_warnings(record=True, action="always") as log:
-        return call(*arguments), {warning.category for warning in log}
+        return call(*arguments, **options), {warning.category for warning in log}
 
 
 def replicates_for(params, strategy, theory, work):
@@ -88,26 +94,27 @@ def errors(theory, seen):
     return result
 
 
-def simulated(params, strategy, replicates, seed):
+def simulated(params, strategy, replicates, seed, until="fixation"):
     with warnings.catch_warnings(action="ignore"):
-        options = {"until": "fixation", "max_generations": 1e15, "workers": 1}
+        options = {"until": until, "max_generations": 1e15, "workers": 1}
         runs = simulate(params, strategy, replicates, seed=seed, **options)
     return runs.adaptation_time.to_numpy(float)
 
 
-def compare(rng, points, wider, work):
+def compare(rng, points, wider, work, shares=False):
     """A row for each point where the ratchet is still, until `points` have been simulated."""
     while points:
         (params, strategy), own_seed = draw(rng, wider), seed(rng)
+        until = draw_share(rng) if shares else "fixation"
         start = time.process_time()
-        theory, warned = caught(time_to_adapt, params, strategy)
+        theory, warned = caught(time_to_adapt, params, strategy, until=until)
         row = {"seconds": time.process_time() - start, "warns": bool(warned), "time": theory.mean}
         if RatchetWarning in (warned if wider else caught(predict, params, strategy)[1]):
             continue
         if (replicates := replicates_for(params, strategy, theory, work)) >= FEWEST:
-            row |= errors(theory, simulated(params, strategy, replicates, own_seed))
+            row |= errors(theory, simulated(params, strategy, replicates, own_seed, until))
             points -= 1
-        yield row | {"point": f"{params} {strategy}"}
+        yield row | {"point": f"{params} {strategy} until={until}"}
 
 
 def report(rows, tolerance):
@@ -140,10 +147,11 @@ def main():
     parser.add_argument("--points", type=int, default=200, help="to simulate")
     parser.add_argument("--work", type=float, default=2.5e7, help="classes x generations, a point")
     parser.add_argument("--wider", action="store_true", help="vary cost, steps, dilution, burn_in")
+    parser.add_argument("--shares", action="store_true", help="end at a random share of AB")
     options = parser.parse_args()
     print(f"Seed {options.seed}", flush=True)
     rng = np.random.default_rng(options.seed)
-    rows = pd.DataFrame(compare(rng, options.points, options.wider, options.work))
+    rows = pd.DataFrame(compare(rng, options.points, options.wider, options.work, options.shares))
     return not report(rows, 0.1 if options.wider else 0.05)
 
 
