@@ -20,6 +20,7 @@ from simcore._warnings import (
 if TYPE_CHECKING:
     from simcore._experiment.assay import Assay
     from simcore._experiment.assay_files import read_assays
+    from simcore._experiment.flasks import estimate_tau
     from simcore._experiment.planner import plan_experiment
     from simcore._experiment.rates import fold_increase, mutation_rate
     from simcore._simulation.compete import compete
@@ -51,6 +52,7 @@ __all__ = [
     "__version__",
     "balance",
     "compete",
+    "estimate_tau",
     "fold_increase",
     "local_peaks",
     "mutation_rate",
@@ -72,6 +74,7 @@ _MODULES = {
     "Assay": "_experiment.assay",
     "balance": "_theory.balance",
     "compete": "_simulation.compete",
+    "estimate_tau": "_experiment.flasks",
     "fold_increase": "_experiment.rates",
     "mutation_rate": "_experiment.rates",
     "plan_experiment": "_experiment.planner",

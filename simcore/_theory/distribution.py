@@ -83,7 +83,7 @@ class AdaptationTime:
         early, late = self._cycles[above - 1], self._cycles[above]
         part = np.minimum(p - low, high - low) / np.where(high > low, high - low, 1)
         cycles = np.ceil(early + part * (late - early) - ROUNDING)
-        generations = np.maximum(_generation_of(cycles, self._cycle), 0)
+        generations = np.maximum(_generation_of(cycles, self._cycle), 0) * (p > 0)
         never = (p > self._shares[-1]) | (p == 1)
         return _float_or_array(np.where(never, math.inf, generations))
 

@@ -40,6 +40,17 @@ def test_a_deadline_of_about_one_sweep():
         assert stats.binomtest(int(runs.fixed.sum()), 1500, share).pvalue > LEVEL
 
 
+@pytest.mark.slow
+def test_a_share_that_a_plate_can_show_changes_the_plan():
+    params = Params(N=1e10, s=0.03, H=5, burn_in=300)
+    fixed = plan_experiment(params, NM(), SIM(50), generations=310)
+    seen = plan_experiment(params, NM(), SIM(50), generations=310, until=0.99)
+    assert fixed.treatment_share < 0.2 and seen.replicates < fixed.replicates / 5
+    for strategy, share in ((NM(), seen.control_share), (SIM(50), seen.treatment_share)):
+        runs = simulate(params, strategy, 1000, seed=1, until=0.99, max_generations=310)
+        assert stats.binomtest(int(runs.fixed.sum()), 1000, share).pvalue > LEVEL
+
+
 @pytest.mark.parametrize("generations", [400, 1000, 10**5, 10**6, 10**7, 10**8])
 def test_planner_answers_from_tiny_shares_to_large(generations):
     plan = plan_experiment(Params(), SIM(10), SIM(11), generations=generations / 10 + 300)

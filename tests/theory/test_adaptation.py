@@ -88,9 +88,12 @@ def test_a_long_wait_is_exponential_at_the_branching_rate(strategy, beta):
 )
 @pytest.mark.slow
 def test_agrees_with_simulation(changes, strategy):
-    params = Params(**{**FLASK, "burn_in": 300, **changes})
-    time = time_to_adapt(params, strategy)
-    runs = simulate(params, strategy, 400, seed=1, until="fixation", workers=1)
+    assert_agrees(Params(**{**FLASK, "burn_in": 300, **changes}), strategy)
+
+
+def assert_agrees(params, strategy, until="fixation"):
+    time = time_to_adapt(params, strategy, until=until)
+    runs = simulate(params, strategy, 400, seed=1, until=until, workers=1)
     seen = runs.adaptation_time.to_numpy(float)
     assert abs(seen.mean() - time.mean) < 0.02 * time.mean + Z * standard_error(seen)
     for p in (0.1, 0.5, 0.9):
@@ -99,9 +102,46 @@ def test_agrees_with_simulation(changes, strategy):
         assert (seen < 0.97 * time.quantile(p)).sum() <= most
 
 
+@pytest.mark.parametrize(
+    ("changes", "strategy", "until"),
+    [
+        pytest.param({}, SIM(10), 0.01, id="the least share"),
+        pytest.param({"N": 1e10}, CM(30), 0.5, id="all at once"),
+        pytest.param({"dilution": 100}, SIMe(20), 0.99, id="transfers"),
+        pytest.param({"N": 1e6, "beta": 0.02}, SIM(5), 1 - 1e-5, id="ten residents left"),
+    ],
+)
+@pytest.mark.slow
+def test_the_time_to_a_share_agrees_with_simulation(changes, strategy, until):
+    assert_agrees(Params(**{**FLASK, "burn_in": 300, **changes}), strategy, until)
+
+
+def test_a_share_next_to_all_is_fixation():
+    shares = [0.01, 0.5, 0.99, 1 - 1e-6, 1 - 1e-15, "fixation"]
+    means = [time_to_adapt(Params(**FLASK), SIM(10), until=share).mean for share in shares]
+    assert (np.diff(means[:-1]) > 10).all() and means[-2] == pytest.approx(means[-1], abs=0.01)
+
+
+def test_a_share_that_drift_or_the_burn_in_reaches_warns():
+    for params, words in (
+        (Params(N=1e5, s=0.003, H=1), "drift"),
+        (Params(N=1e10, s=0.003, U=0.002, beta=0.005, cost=0), "too short"),
+    ):
+        assert time_to_adapt(params, NM()).mean > 0  # with no warning
+        with pytest.warns(ApproximationWarning, match=words):
+            time_to_adapt(params, NM(), until=0.01)
+
+
+@pytest.mark.parametrize("until", ["fate", 0.001, 1, 90, None, True])
+def test_a_bad_ending_is_named(until):
+    with pytest.raises(ValueError, match="^until must be"):
+        time_to_adapt(Params(), NM(), until=until)
+
+
+@pytest.mark.parametrize("until", ["fixation", 0.9])
 @pytest.mark.parametrize("dilution", [1, 100])
-def test_mean_quantiles_and_shares_are_of_one_distribution(dilution):
-    time = time_to_adapt(Params(**FLASK, dilution=dilution), SIM(10))
+def test_mean_quantiles_and_shares_are_of_one_distribution(dilution, until):
+    time = time_to_adapt(Params(**FLASK, dilution=dilution), SIM(10), until=until)
     shares = time.share_by(np.arange(50_000))
     assert shares[0] == 0 and shares[-1] == pytest.approx(1) and (np.diff(shares) >= 0).all()
     assert (1 - shares).sum() == pytest.approx(time.mean, rel=1e-4)
