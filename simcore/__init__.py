@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from simcore._experiment.assay import Assay
     from simcore._experiment.assay_files import read_assays
     from simcore._experiment.flasks import estimate_tau
+    from simcore._experiment.landscape_files import read_landscape
     from simcore._experiment.planner import plan_experiment
     from simcore._experiment.rates import fold_increase, mutation_rate
     from simcore._simulation.compete import compete
@@ -59,6 +60,7 @@ __all__ = [
     "plan_experiment",
     "predict",
     "read_assays",
+    "read_landscape",
     "read_results",
     "simulate",
     "summarize",
@@ -80,6 +82,7 @@ _MODULES = {
     "plan_experiment": "_experiment.planner",
     "predict": "_theory.predict",
     "read_assays": "_experiment.assay_files",
+    "read_landscape": "_experiment.landscape_files",
     "read_results": "_sweep.results",
     "simulate": "_simulation.simulate",
     "summarize": "_simulation.summarize",

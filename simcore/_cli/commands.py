@@ -16,11 +16,12 @@ import simcore
 from simcore import Params
 from simcore._checks import number
 from simcore._cli import report
-from simcore._cli.flags import MODEL, flag_of, with_flags
-from simcore._params import PARAMETERS, refuse_mu
+from simcore._cli.flags import MODEL, VALLEY_FILE, flag_of, with_flags
+from simcore._params import PARAMETERS, as_columns, refuse_mu
 from simcore._parsing import make_strategy, read_number, shape_keys
 from simcore._simulation.options import SIMULATION
 from simcore._strategies import SHAPES, Strategy, describe
+from simcore._valley import Valley, describe_peaks, is_valley_text
 
 INTERRUPTED = 130  # the shell's exit status for Ctrl-C
 
@@ -75,7 +76,7 @@ def predict(
     params, response = _model(flags)
     result = asdict(simcore.predict(params, response, method))
     method = method.strip().lower()
-    settings = {"strategy": describe(response), **asdict(params), "method": method}
+    settings = {"strategy": describe(response), **as_columns(params), "method": method}
     if format == Format.table:
         report.estimates(settings, result)
     else:
@@ -112,7 +113,7 @@ def time_to_adapt(
     result = {"mean": time.mean}
     result |= {f"quantile_{p:.15g}": time.quantile(p) for p in shares}
     result |= {f"share_by_{end:.15g}": time.share_by(end) for end in deadlines}
-    settings = {"strategy": describe(response), **asdict(params)}
+    settings = {"strategy": describe(response), **as_columns(params)}
     if format == Format.table:
         report.estimates(settings, result, list(result))
     else:
@@ -139,7 +140,7 @@ def simulate(
     runs = simcore.simulate(params, response, **options)
     from simcore._sweep.rows import estimates
 
-    settings: dict[Any, Any] = {"strategy": None, **asdict(params), "replicates": len(runs)}
+    settings: dict[Any, Any] = {"strategy": None, **as_columns(params), "replicates": len(runs)}
     settings.update(runs.attrs)
     if format == Format.table:
         report.estimates(settings, estimates(runs, params.s))
@@ -213,13 +214,27 @@ def _model(flags: dict[str, Any]) -> tuple[Params, Strategy]:
     """Make the parameters and the strategy that the flags describe."""
     if flags["mu"] is not None:
         refuse_mu(flags["mu"], flags["U"])
-    params = Params(**{name: flags[name] for name in PARAMETERS})
+    params = Params(**{name: flags[name] for name in PARAMETERS} | {"valley": _valley(flags)})
     shape = {key: flags[key] for key in SHAPES if flags[key] is not None}
     strategy = make_strategy(flags["strategy"], shape)
     for key in shape:
         if key not in shape_keys(flags["strategy"]):
             raise ValueError(f"{flag_of(key)} is not used by --strategy {strategy}")
     return params, strategy
+
+
+def _valley(flags: dict[str, Any]) -> Any:
+    """Read the valley from the file that --valley names, unless the flag gives it as text."""
+    given = flags["valley"]
+    if given is None or is_valley_text(given) and not os.path.isfile(given):
+        for name in VALLEY_FILE:
+            if flags[name] is not None:
+                raise ValueError(f"{flag_of(name)} is used only with --valley FILE")
+        return given
+    landscape = simcore.read_landscape(given, flags["column"], flags["log"])
+    if flags["start"] is None:
+        raise ValueError(f"--valley FILE needs --start. {describe_peaks(landscape)}")
+    return Valley(landscape, flags["start"], flags["scale"] or "fitness")
 
 
 def _say(kind: str, message: object) -> None:

@@ -11,11 +11,18 @@ from simcore._parsing import read_number
 from simcore._settings import Setting, settings_of
 from simcore._simulation.options import OPTIONS
 from simcore._strategies import NAMED, SHAPES
+from simcore._valley import SCALES
 
 STRATEGY = Setting(str, "How to mutate.", "NM", 1, {"options": NAMED})
 MU = Setting(float, "Only to say what to set in its place.", None, 1, {})
-SETTINGS = {"strategy": STRATEGY, **SHAPES, **PARAMETERS, "mu": MU, **OPTIONS}
-MODEL = ["strategy", *SHAPES, *PARAMETERS, "mu"]
+VALLEY_FILE = {
+    "column": Setting(str, "Part of the header of the --valley file's values.", None, 3, {}),
+    "log": Setting(float, "The base, if that file holds logarithms.", None, 3, {}),
+    "start": Setting(str, "The peak in that file from which to start, as in 0100.", None, 3, {}),
+    "scale": Setting(str, "What it holds; by default, fitness.", None, 3, {"options": SCALES}),
+}
+SETTINGS = {"strategy": STRATEGY, **SHAPES, **PARAMETERS, **VALLEY_FILE, "mu": MU, **OPTIONS}
+MODEL = ["strategy", *SHAPES, *PARAMETERS, *VALLEY_FILE, "mu"]
 
 
 def flag_of(name: str) -> str:
@@ -41,10 +48,11 @@ def _parameter(name: str) -> Parameter:
         users = [user for user, strategy in NAMED.items() if name in settings_of(strategy)]
         help, default = f"{help} For {', '.join(users)}.", None
     if name == "valley":
+        option = typer.Option(flag_of(name), help=f"{help} A file, or its text.", metavar="FILE")
+    elif kind is str and (declared.checker or not declared.limits):
         option = typer.Option(flag_of(name), help=help, metavar="TEXT")
     elif kind is str:
-        names = [*declared.limits["options"], *["or a share"] * (name == "until")]
-        help = f"{help} One of {', '.join(names)}."
+        help = f"{help} One of {', '.join(declared.limits['options'])}."
         option = typer.Option(flag_of(name), help=help, metavar="NAME")
     elif kind is bool:
         option = typer.Option(flag_of(name), help=help)

@@ -7,8 +7,9 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from simcore._params import PARAMETERS
+from simcore._params import NOT_WITH_A_VALLEY, PARAMETERS
 from simcore._strategies import SHAPES
+from simcore._valley import check_valley
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +26,7 @@ def estimates(
     """Print the settings, and a table of the named estimates with any intervals."""
     unset = [key for key in ("unloaded", "ratchet", "truncated") if not settings.get(key)]
     unset += [key for key in LATER if settings.get(key) == PARAMETERS[key].default]
+    unset += NOT_WITH_A_VALLEY if settings.get("valley") else ()
     given = {k: v for k, v in settings.items() if v is not None and k not in unset}
     print(
         given.pop("strategy"), "with", ", ".join(f"{k}={v}" for k, v in given.items()), end="\n\n"
@@ -33,6 +35,9 @@ def estimates(
     for name in names:
         ends = [_cell(values[key]) for key in (f"{name}_low", f"{name}_high") if key in values]
         rows.append([name, _cell(values[name]), " to ".join(ends)])
+    if "winner" in values:
+        rows.append(["winner", values["winner"], ""])
+        rows.append(["winner_share", _cell(values["winner_share"]), ""])
     if values.get("censored"):
         rows.append(["censored", str(values["censored"]), ""])
     _print_table(rows)
@@ -98,7 +103,8 @@ def sweep(table: "pd.DataFrame", format: str) -> None:
         names = [name for name in columns.SETTINGS if points[name].nunique(False) > 1]
         names += ["label", "strategy", "resident", "invader", *SHAPES]
         names = [name for name in columns.SETTINGS if name in names and name != "point"]
-        _print_points(_estimates_by_point(table), [*names, *HEADLINE, "invader_frequency"])
+        results = [*HEADLINE, *columns.OF_A_VALLEY, "invader_frequency"]
+        _print_points(_estimates_by_point(table), [*names, *results])
 
 
 def _estimates_by_point(table: "pd.DataFrame") -> list[Any]:
@@ -116,6 +122,10 @@ def _estimates_by_point(table: "pd.DataFrame") -> list[Any]:
 
 def _print_points(points: list[Any], names: list[str]) -> None:
     names = [name for name in names if any(not _missing(point.get(name)) for point in points)]
+    valleys = list(dict.fromkeys(filter(None, (point["valley"] for point in points))))
+    for point in points:  # its text is too long for a cell
+        if valley := point["valley"]:
+            point["valley"] = f"{valleys.index(valley) + 1}, from {check_valley('', valley).start}"
     names += ["censored"] if any(point["censored"] for point in points) else []
     _print_table([names, *([_cell(point.get(name)) for name in names] for point in points)])
 

@@ -1,14 +1,12 @@
 """Read a laboratory's fluctuation assays: a row for each culture, or a file of four lines."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from simcore._checks import number
 from simcore._experiment.assay import LEAST_PLATED, MOST_CELLS, Assay, check_count
-from simcore._experiment.laboratory_files import is_missing, read_lines, read_number
+from simcore._experiment.laboratory_files import is_missing, naming, read_lines, read_number
 from simcore._tables import PathLike, Table, check_path, read_table, split_rows
 
 REQUIRED = ("condition", "mutants", "cells")
@@ -40,7 +38,7 @@ def read_assays(path: PathLike) -> dict[str, Assay]:
     (3, '>500')
     """
     path = check_path("path", path)
-    with _naming(str(path)):
+    with naming(str(path)):
         lines = read_lines(path)
         table = read_table(lines, _is_header)
         conditions = _from_table(table) if table else _from_four_lines(path, lines)
@@ -60,7 +58,7 @@ class _Cultures:
         self.first_line = self.first_line or line
         if is_missing(text):
             return
-        with _naming(f"line {line}"):
+        with naming(f"line {line}"):
             value = read_number(column, text, delimiter)
             if column == "mutants":
                 count = check_count(column, value)
@@ -75,17 +73,8 @@ class _Cultures:
                 raise ValueError(f"plated is {text}, but {self.plated:g} earlier in this condition")
 
     def assay(self, name: str) -> Assay:
-        with _naming(f"condition {name!r}, from line {self.first_line}"):
+        with naming(f"condition {name!r}, from line {self.first_line}"):
             return Assay(self.mutants, self.cells, self.plated or 1.0)
-
-
-@contextmanager
-def _naming(place: str) -> Iterator[None]:
-    """Put the place before the message of any `ValueError`."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{place}: {error}") from None
 
 
 def _is_header(cells: list[str]) -> bool:

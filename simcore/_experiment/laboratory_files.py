@@ -1,6 +1,8 @@
 """The lines and numbers of a small file that a person typed, or saved from a spreadsheet."""
 
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from simcore._tables import open_text
@@ -25,20 +27,43 @@ def read_lines(path: Path) -> list[str]:
     return [f"{line}\n" for line in text.split("\n")]
 
 
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Put the place before the message of any `ValueError`."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
 def is_missing(text: str) -> bool:
     return text.lower() in LEFT_OUT
 
 
-def read_number(name: str, text: str, delimiter: str) -> float | str:
-    """Read 0.4, 0,4, 40%, 1 200, 1,200.5 or 3.8 x 10^8. Other text is returned as it is."""
+def decimal_mark(cells: Iterable[str]) -> str:
+    """Return the mark of the first number in which it cannot stand between thousands, or ""."""
+    for cell in cells:
+        plain = cell.lstrip("+−-")
+        mark = re.search("[.,]", plain)
+        if mark and DECIMAL.fullmatch(plain.replace(",", ".")) and not THOUSANDS.fullmatch(plain):
+            return mark[0]
+    return ""
+
+
+def read_number(name: str, text: str, delimiter: str, decimal: str = "") -> float | str:
+    """Read 0.4, 0,4, 40%, 1 200, 1,200.5 or 3.8 x 10^8. Other text is returned as it is.
+
+    `decimal` is the file's decimal mark, if that is known.
+    """
     plain = POWER_OF_TEN.sub("e", GROUPED.sub("", text)).replace("−", "-")
     divisor = 100 if plain.endswith("%") else 1
     plain = plain.removesuffix("%").strip()
     if grouped := THOUSANDS.fullmatch(plain):
         mark, is_certain = grouped[1], grouped[2] or grouped[3]
-        if is_certain or mark == delimiter:  # commas between cells go with decimal points
+        # Commas between cells go with decimal points.
+        if is_certain or (mark != decimal if decimal else mark == delimiter):
             plain = plain.replace(mark, "")
-        elif delimiter != "," and name != "plated":  # a share has no thousands
+        elif not decimal and delimiter != "," and name != "plated":  # a share has no thousands
             raise ValueError(
                 f"{name} is {text}, which could hold thousands or decimals: "
                 "write it with no mark between thousands"

@@ -14,7 +14,7 @@ class Options(Checked):
     unloaded: bool = setting(bool, "Only parents with no load mutate at the two loci.", False)
     until: str | float = setting(
         str,
-        "End with the first AB's fate, a fixation, or AB at a share.",
+        "When to end: fate (the first AB's), fixation, or a share of AB such as 0.9.",
         "fate",
         checker=_checks.ending,
         options=("fate", "fixation"),

@@ -15,7 +15,7 @@ from simcore._simulation.options import COMPETITION, OPTIONS, SIMULATION
 from simcore._strategies import SHAPES
 
 TEXT, WHOLE, SEED, NUMBER, FLAG = "text", "a whole number", "a seed", "a number", "True or False"
-ENDING = "an ending or a share"
+ENDING, GENOTYPE = "an ending or a share", "a genotype"
 _KINDS = {str: TEXT, int: WHOLE, float: NUMBER, bool: FLAG}
 
 DECLARED = SHAPES | PARAMETERS | {name: OPTIONS[name] for name in SIMULATION | COMPETITION}
@@ -48,6 +48,7 @@ REPLICATE_COLUMNS = {
     "mean_fitness": NUMBER,
     "censored": FLAG,
     **_all(WHOLE, "adaptation_time attempts"),
+    "winner": GENOTYPE,
     "invader_frequency": NUMBER,
     "generations": WHOLE,
     **_PROVENANCE,
@@ -60,6 +61,8 @@ SUMMARY_COLUMNS = {
     **_all(NUMBER, "adaptation_rate adaptation_rate_low adaptation_rate_high present_at_change"),
     **_all(NUMBER, "sweep_time sweep_time_se mean_fitness mean_fitness_se background_fitness"),
     **_all(NUMBER, "adaptation_time adaptation_time_se"),
+    "winner": GENOTYPE,
+    "winner_share": NUMBER,
     **_all(NUMBER, "invader_frequency invader_frequency_sd generations"),
     "censored": WHOLE,
     **_PROVENANCE,
@@ -70,6 +73,9 @@ OPTIONAL = (
     ["adaptation_time", "attempts"],
     ["invader_frequency", "generations"],
 )
+OF_A_VALLEY = ("winner", "winner_share")
+# The first format with each column that format 1 lacks.
+SINCE = {name: ADDED[name].since for name in ADDED} | dict.fromkeys(OF_A_VALLEY, 3)
 CHECKSUM = "checksum"  # the last column of the file, and not part of the table
 CHUNK = 1500  # rows converted at a time: enough to be quick, in a few megabytes
 LONG_SEED = 10**11  # a spreadsheet rounds 12 digits or more, but leaves 123_456 alone
@@ -87,7 +93,7 @@ def as_spreadsheet_text(text: str) -> str:
 def columns_of(summary: bool, format: int = FORMAT) -> dict[str, str]:
     """Return the kind of each column that a result of this format has, in order."""
     every = SUMMARY_COLUMNS if summary else REPLICATE_COLUMNS
-    return {n: kind for n, kind in every.items() if n not in ADDED or ADDED[n].since <= format}
+    return {n: kind for n, kind in every.items() if SINCE.get(n, 1) <= format}
 
 
 def header(summary: bool, format: int = FORMAT) -> str:
@@ -120,7 +126,7 @@ def _write_column(column: "pd.Series[Any]", kind: str) -> list[str]:
 
 
 def write_cell(value: Any, kind: str) -> str:
-    """Write a value so that a spreadsheet neither rounds a seed nor runs a label."""
+    """Write a value so that a spreadsheet rounds no seed, runs no label and drops no zero."""
     if value is None:
         return ""
     if kind == NUMBER or kind == ENDING and not isinstance(value, str):
@@ -131,6 +137,8 @@ def write_cell(value: Any, kind: str) -> str:
         return str(int(value))
     if kind == FLAG:
         return str(bool(value))
+    if kind == GENOTYPE:
+        return f"'{value}"
     text = as_spreadsheet_text(value)
     return '"' + text.replace('"', '""') + '"' if re.search('[",;]', text) else text
 
@@ -140,6 +148,10 @@ def read_cell(cell: str, kind: str, *, escaped: bool) -> Any:
     text = cell.strip()
     if not text or text == "NA" and kind != TEXT:  # as R writes it
         return None
+    if kind == GENOTYPE:
+        if not (digits := re.fullmatch(r"'*([01]+)([.,]0)?", text)):
+            raise ValueError(text)
+        return digits[1]
     if kind == ENDING:
         kind = TEXT if text.isalpha() else NUMBER
     if kind == TEXT:

@@ -21,6 +21,7 @@ from simcore._sweep.toml import read_toml
 
 MAX_POINTS = 100_000  # each is checked before any runs
 MAX_ROWS = 5_000_000  # about a gigabyte of disk, and two of memory
+MAX_VALLEY_TEXT = 200_000_000  # characters in a result, whose every row repeats its valley
 MAX_TOTAL_REPLICATES = 10**10  # weeks of work, so more is a slip
 
 COMMON_KEYS = (*PARAMETERS, "params", "label")
@@ -71,6 +72,8 @@ def make_grid(spec: Mapping[str, Any]) -> Grid:
             for values in itertools.product(*axes.values()):
                 point = make_point(sides, dict(zip(axes, values, strict=True)))
                 points[point.name] = point  # a point given twice runs once
+    if not summary:
+        _check_valley_text(points.values())
     return Grid(named_apart(points), seed, summary)
 
 
@@ -174,4 +177,13 @@ def _check_size(products: list[tuple[dict[str, Any], Axes]], summary: bool) -> N
         raise ValueError(
             f"a result has at most {MAX_ROWS:,} rows, got {replicates:,} replicates: "
             "set summary = true for a row a point"
+        )
+
+
+def _check_valley_text(points: Iterable[Point]) -> None:
+    size = sum(len(each.settings.get("valley", "")) * each.options["replicates"] for each in points)
+    if size > MAX_VALLEY_TEXT:
+        raise ValueError(
+            f"every row repeats its valley, which would take {size / 1e6:,.0f} MB, past the limit "
+            f"of {MAX_VALLEY_TEXT / 1e6:g} MB: set summary = true for a row a point"
         )

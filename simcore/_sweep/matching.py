@@ -82,6 +82,9 @@ def _parts(column: str, value: Any) -> list[Any]:
     if value is not None and column == "label":
         visible = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", value))
         return [re.sub(r"\s", " ", visible).strip()]
+    if value is not None and column == "valley":
+        *values, start, scale = re.findall("=([^,)]*)", value)
+        return [start, scale, *map(float, values)]
     if value is not None and column in ROLES:
         named = re.fullmatch(r"(\w+)(?:\((\d[\d.e+-]*(?:, \d[\d.e+-]*)*)\))?", value)
         if not named or named[1] not in NAMED:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from simcore._params import PARAMETERS
 from simcore._simulation.options import COMPETITION
 from simcore._sweep import columns
-from simcore._sweep.columns import CHECKSUM, FORMAT, OPTIONAL, TEXT
+from simcore._sweep.columns import CHECKSUM, FORMAT, OF_A_VALLEY, OPTIONAL, TEXT
 from simcore._sweep.grid import errors_prefixed
 from simcore._sweep.stored import Column, Stored
 from simcore._tables import UNNAMED, PathLike, Row, check_path, open_text, read_table
@@ -120,8 +120,9 @@ class _Reader:
         self.summary = "replicate" not in names and "fixed" not in names
         self.written = columns.columns_of(self.summary, _format(first_row.get("format", "")))
         # A sweep's table, unlike its file, leaves out the kinds of run that it does not have.
-        if not (self.has_checksums or self.summary):
-            absent = {name for group in OPTIONAL if set(group).isdisjoint(names) for name in group}
+        if not self.has_checksums:
+            groups = [OF_A_VALLEY] if self.summary else [OF_A_VALLEY, *OPTIONAL]
+            absent = {name for group in groups if set(group).isdisjoint(names) for name in group}
             self.written = {n: kind for n, kind in self.written.items() if n not in absent}
         self._check_header(first_row)
 
@@ -182,6 +183,9 @@ class _Reader:
         lines = [row.line for row in chunk]
         grid = np.array([row.cells for row in chunk], dtype=object)  # [row, column]
         cells = dict(zip(self.names, grid.T, strict=True))
+        if "winner" in cells and "valley" in cells and "".join(cells["winner"]):
+            padded = list(map(_with_leading_zeros, cells["winner"], cells["valley"]))
+            cells["winner"] = np.array(padded, object)
         point_values, as_written = {}, {}
         for name, kind in self.kinds.items():
             codes, distinct = pd.factorize(cells[name])
@@ -253,6 +257,12 @@ class _Reader:
             doubt=self.doubt,
             cut_short=self.cut_short,
         )
+
+
+def _with_leading_zeros(winner: str, valley: str) -> str:
+    """Restore a genotype that was saved as a number, to the length of its valley's first."""
+    digits, first = re.fullmatch(r"\s*([01]+)([.,]0)?\s*", winner), re.search("[01]+", valley)
+    return digits[1].zfill(len(first[0])) if digits and first else winner
 
 
 def _is_index_or_blank(name: str, column: "pd.Series[Any]") -> bool:

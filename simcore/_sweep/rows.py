@@ -77,6 +77,9 @@ def estimates(runs: pd.DataFrame, s: float) -> dict[str, Any]:
     if "adaptation_time" in runs and runs["adaptation_time"].notna().any():
         time = _time_per_event(runs["adaptation_time"], runs["fixed"])
         row["adaptation_time"], row["adaptation_time_se"] = time
+    if "winner" in runs and runs["winner"].notna().any():
+        shares = runs["winner"].value_counts(normalize=True).sort_index()
+        row["winner"], row["winner_share"] = shares.idxmax(), shares.max()
     return row
 
 

@@ -183,7 +183,8 @@ def _has_content(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         start = file.read(10_000)
-    headers = (header(summary, format) for summary in (False, True) for format in (1, FORMAT))
+    formats = range(1, FORMAT + 1)
+    headers = (header(summary, format) for summary in (False, True) for format in formats)
     return not any(each.encode().startswith(start) for each in headers)
 
 

@@ -8,11 +8,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simcore._sweep.columns import CHUNK, ENDING, FLAG, NUMBER, OPTIONAL, TEXT, columns_of
+from simcore._sweep.columns import (
+    CHUNK,
+    ENDING,
+    FLAG,
+    GENOTYPE,
+    NUMBER,
+    OF_A_VALLEY,
+    OPTIONAL,
+    TEXT,
+    columns_of,
+)
 
 # From version 3, pandas copies a shared column before it changes it.
 COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
-DTYPES = {TEXT: object, ENDING: object, NUMBER: float, FLAG: bool}
+DTYPES = {TEXT: object, ENDING: object, GENOTYPE: object, NUMBER: float, FLAG: bool}
 
 
 class Column:
@@ -81,8 +91,11 @@ class Stored:
             if group[0] in self.rows and self.rows[group[0]].isna().all():
                 for unused in group:
                     del self.rows[unused]
+        left_out = () if self.points["valley"].notna().any() else OF_A_VALLEY
         columns = {
-            name: _series(_without_needless_mask(column)) for name, column in self.rows.items()
+            name: _series(_without_needless_mask(column))
+            for name, column in self.rows.items()
+            if name not in left_out
         }
         # Equal columns, such as the empty ones, share their memory.
         alike: dict[str, pd.Series[Any]] = {}

@@ -65,7 +65,7 @@ def test_what_cannot_be_read_names_the_cause(run, options, message):
 def test_released_columns_keep_their_places(run):
     released = "strategy,N,U,s,H,beta,classes,method,appearance_time,fixation_probability,"
     assert run("predict --format csv").out.startswith(released + "adaptation_rate,version,")
-    assert run(f"simulate {QUICK} --format csv").out.split()[0].endswith(",recombination,burn_in")
+    assert run(f"simulate {QUICK} --format csv").out.split()[0].endswith(",burn_in,valley")
 
 
 def test_the_wider_model_has_flags(run):

@@ -62,12 +62,16 @@ def in_deno(body, **given):
     return json.loads(subprocess.check_output(command, input=script, text=True, env=environment))
 
 
+def in_the_page(params):
+    return {name: getattr(params, name) for name in PARAMETERS}
+
+
 def side(strategy):
     return {"name": type(strategy).__name__, "values": asdict(strategy), "label": str(strategy)}
 
 
 def last_frames(experiment, params, strategies, replicates):
-    job = {"experiment": experiment, "params": asdict(params), "sides": list(map(side, strategies))}
+    job = {"experiment": experiment, "params": in_the_page(params), "sides": list(map(side, strategies))}
     body = """const service = new Service();
         return repeat(replicates, (replicate) => {
             const run = service.found({ ...job, seed: "1", replicate });
@@ -144,7 +148,7 @@ def test_the_two_life_cycles_have_the_same_tables(changes):
         });
         return { ...cycle, before: tables(before), after: tables(after) };
     });"""
-    found = in_deno(body, params=asdict(params), sides=list(map(side, STRATEGIES)))
+    found = in_deno(body, params=in_the_page(params), sides=list(map(side, STRATEGIES)))
     for strategy, page in zip(STRATEGIES, found, strict=True):
         life = life_cycle(params, strategy)
         assert tuple(filter(None, [page["transfer"], *page["sizes"]])) == life.cycle
@@ -168,15 +172,15 @@ def test_the_two_life_cycles_recombine_alike():
     gives, becomes = life_cycle(params, NM()).after.uptake()
     expected = np.eye(4) * (1 - params.recombination)
     np.add.at(expected, (np.arange(4), becomes), (gives @ donors)[:, None])
-    found = in_deno(body, params=asdict(params), sides=[side(NM())], donors=donors)
+    found = in_deno(body, params=in_the_page(params), sides=[side(NM())], donors=donors)
     np.testing.assert_allclose(found, expected, rtol=1e-12)
 
 
 def test_the_pages_theory_is_the_papers():
     params = Params(N=1e7, U=0.002, s=0.03, H=4, beta=0.001)
     body = "return cases.map(([params, side]) => papersRate(spec, params, side));"
-    cases = [(asdict(params), side(strategy)) for strategy in STRATEGIES]
-    wider = (asdict(replace(params, dilution=10)), side(NM()))
+    cases = [(in_the_page(params), side(strategy)) for strategy in STRATEGIES]
+    wider = (in_the_page(replace(params, dilution=10)), side(NM()))
     *rates, none = in_deno(body, spec=declarations(), cases=[*cases, wider])
     expected = [predict(params, strategy, "full").adaptation_rate for strategy in STRATEGIES]
     assert rates == pytest.approx(expected, rel=1e-12) and none == 0
@@ -201,7 +205,7 @@ def test_the_page_accepts_the_values_that_python_accepts():
         except ValueError:
             assert found is None, case
         else:
-            assert found | {"valley": None} == asdict(params)
+            assert found == in_the_page(params)
 
 
 @pytest.mark.slow

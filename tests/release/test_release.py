@@ -18,6 +18,7 @@ from tests.release import record
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 DATA = Path(__file__).parents[1] / "data"
+FORMATS = ["format1", "format2", "format3"]
 SURFACES = {
     f"{release.name} {name}": (name, item)
     for release in RELEASES
@@ -100,7 +101,7 @@ def test_a_released_result_opens_whole_and_counts_as_finished(path, tmp_path):
     assert out.read_bytes() == path.with_suffix(".csv").read_bytes()
 
 
-@pytest.mark.parametrize("name", ["format1", "format2"])
+@pytest.mark.parametrize("name", FORMATS)
 def test_a_released_result_is_resumed(name, tmp_path):
     out, lines = tmp_path / "out.csv", (DATA / f"{name}.csv").read_bytes().splitlines(True)
     out.write_bytes(b"".join(lines[:11]))
@@ -110,7 +111,7 @@ def test_a_released_result_is_resumed(name, tmp_path):
     assert table["point"].equals(stored["point"]) and table["seed"].equals(stored["seed"])
 
 
-@pytest.mark.parametrize("name", ["format1", "format1_summary", "format2", "format2_summary"])
+@pytest.mark.parametrize("name", [*FORMATS, *(f"{name}_summary" for name in FORMATS)])
 def test_a_released_sweep_gives_the_same_settings_again(name):
     spec = tomllib.loads((DATA / f"{name.removesuffix('_summary')}.toml").read_text("utf-8"))
     then, now = read_results(DATA / f"{name}.csv"), sweep(spec | {"summary": "_" in name})

@@ -1,0 +1,119 @@
+"""Landscapes as people save them, read in Python and by the command line."""
+
+import json
+import math
+
+import pytest
+
+from simcore import Valley, read_landscape
+from simcore._cli import main
+
+VALUES = [1.023, 0.95, 0.7, 1.25, 0, 0.812, 1.5, 0.5]
+LANDSCAPE = {f"{bits:03b}": value for bits, value in enumerate(VALUES)}
+
+
+def table(header, row):
+    """A file with its rows out of order."""
+    return "\n".join([header, *(row(*each) for each in reversed(LANDSCAPE.items()))]) + "\n"
+
+
+AS_TEXT = table("genotype,rate", lambda name, value: f"{name},{value}")
+BY_LOCUS = table("A,B,C,rate", lambda name, value: f"{','.join(name)},{value}")
+DRUGS = table("A,B,C,Log[SAM],Log[AM],Log[AMC],am 2", lambda name, _: f"{','.join(name)},2,3,4,5")
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, encoding="utf-8"):
+        (tmp_path / "rates.csv").write_bytes(text.encode(encoding))
+        return str(tmp_path / "rates.csv")
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        AS_TEXT,
+        BY_LOCUS,
+        "Growth, in 2 drugs\n\n" + AS_TEXT.replace("\n", ",,\r\n") + ",,,\r\n",
+        "#One, two\n2,2,2,\n" + BY_LOCUS.replace("rate\n", "rate\n,,,7E-01\n") + "# end\n",
+        "Rates, µ\n" + AS_TEXT.replace(",", ";").replace(".", ","),
+        BY_LOCUS.replace(",", ";").replace(".", ","),
+        BY_LOCUS.replace(",", "\t"),
+        BY_LOCUS.replace("A,B,C", "69,104,238"),
+        table("genotype,rate", lambda name, value: f"{int(name)},{value}"),
+        table("genotype,rate", lambda name, value: f'"=""{name}""","{value}"'.replace(".", ",")),
+        table(",genotype,rate", lambda name, value: f"{int(name, 2)},'{name},{value}"),
+        table(",0", lambda name, value: f"{name},{value}"),
+        table("sequences,a,b,c,w", lambda name, value: f"{name},{','.join(name)},{value}"),
+        table("name,rate,genotype", lambda name, value: f'"TEM, {name};",{value},{name}'),
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_table_as_people_save_it(saved, text, encoding):
+    assert list(read_landscape(saved(text, encoding)).items()) == list(LANDSCAPE.items())
+
+
+@pytest.mark.parametrize(("column", "value"), [("AM", 3), ("log[amc]", 4), ("sa", 2), ("m 2", 5)])
+def test_a_whole_name_wins_over_a_part(saved, column, value):
+    assert set(read_landscape(saved(DRUGS), column)) == {value}
+
+
+def test_logarithms(saved):
+    text = table("g,ln w", lambda name, value: f"{name},{math.log(value) if value else '-Inf'}")
+    assert read_landscape(saved(text), log=math.e).to_dict() == pytest.approx(LANDSCAPE)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (AS_TEXT.replace("010,0.7\n", ""), {}, "needs a value, and there is none for 010$"),
+        (BY_LOCUS + "0,1,0,3\n", {}, "line 10: genotype 010, in 'A', 'B', 'C', is on line 7 too"),
+        (AS_TEXT.replace("0.7", "-0.7"), {}, "line 7: the value of genotype 010 is negative"),
+        (AS_TEXT.replace("0.7", ""), {}, "line 7: the value of genotype 010 must be a number"),
+        (AS_TEXT.replace("0.7", "0,7"), {}, "line 7 has more cells than the header"),
+        (AS_TEXT.replace("110,", "11o,"), {}, "line 3: genotype must be binary digits, got '11o'"),
+        (BY_LOCUS.replace("0,1,0,", "0,2,0,"), {}, "line 7: B must be 0 or 1, got '2'"),
+        (table("g,w", lambda g, w: f"{g * 3},{w}"), {}, "line 2: .* at most 8 loci, .* has 9"),
+        (
+            table("a,b,c,d,e,f,g,h,i,w", lambda g, w: f"{','.join(g * 3)},{w}"),
+            {},
+            "at most 8 loci, and 'i' is a ninth",
+        ),
+        ("g;w\n00;1\n01;950\n10;900\n11;1,100\n", {}, "line 5: .* thousands or decimals"),
+        (AS_TEXT.partition("\n")[2], {}, "line 1 needs a header"),
+        ("", {}, "no rows hold genotypes"),
+        (DRUGS, {}, r"several columns have values: name one of 'Log\[SAM\]'"),
+        (DRUGS, {"column": "log"}, "column 'log' is in several headers"),
+        (DRUGS, {"column": "CEC"}, "column 'CEC' is in no header"),
+        (AS_TEXT.replace("0.7", "700"), {"log": 10}, "line 7: .* too large to be a logarithm"),
+        (AS_TEXT, {"log": 1}, "log, the logarithms' base, must be a finite number above 1"),
+    ],
+)
+def test_a_fault_is_named(saved, text, options, message):
+    with pytest.raises(ValueError, match=message):
+        read_landscape(saved(text), **options)
+
+
+def command(capsys, *words):
+    with pytest.raises(SystemExit) as end:
+        main(["simulate", "--beta", "0.5", "--replicates", "2", "--seed", "1", *words])
+    return end.value.code or 0, *capsys.readouterr()
+
+
+def test_the_command_line_takes_a_file_or_the_text_that_it_prints(saved, capsys):
+    usual = "--until", "0.5", "--format", "json"
+    options = "--start", "000", "--scale", "growth rate", "--column", "rate"
+    from_file = command(capsys, "--valley", saved(BY_LOCUS), *options, *usual)
+    row = json.loads(from_file[1])[0]
+    assert row["valley"] == str(Valley(LANDSCAPE, "000", "growth rate"))
+    assert row["winner"] in ("011", "110")
+    assert command(capsys, "--valley", row["valley"], *usual) == from_file
+    assert "winner_share" in command(capsys, "--valley", row["valley"], "--until", "0.5")[1]
+
+
+def test_the_command_line_lists_the_peaks_and_refuses_stray_flags(saved, capsys):
+    status, _, error = command(capsys, "--valley", saved(AS_TEXT))
+    assert status == 2 and "needs --start. The peaks, from the highest: 110, 011, 000" in error
+    assert "--start is used only with --valley FILE" in command(capsys, "--start", "00")[2]
