@@ -14,7 +14,7 @@ import typer
 
 import simcore
 from simcore import Params
-from simcore._checks import number
+from simcore._checks import ending, number
 from simcore._cli import report
 from simcore._cli.flags import MODEL, VALLEY_FILE, flag_of, with_flags
 from simcore._params import PARAMETERS, as_columns, refuse_mu
@@ -97,10 +97,14 @@ def time_to_adapt(
         list[str] | None,
         typer.Option(help="The share adapted by then; may be repeated.", metavar="GENERATIONS"),
     ] = None,
+    until: Annotated[
+        str,
+        typer.Option(help="When to end: fixation, or a share of AB such as 0.9.", metavar="TEXT"),
+    ] = "fixation",
     format: FormatOption = Format.table,
     **flags: Any,
 ) -> None:
-    """Predict the generations from the change until AB is fixed.
+    """Predict the generations from the change until AB has taken over.
 
     \b
     Example:
@@ -108,12 +112,15 @@ def time_to_adapt(
     """
     params, response = _model(flags)
     shares = [number("--quantile", read_number(p), 0, 1) for p in quantile or (0.1, 0.5, 0.9)]
-    deadlines = [number("--by", read_number(end, count=True), 0) for end in by or ()]
-    time = simcore.time_to_adapt(params, response)
+    deadlines = [number("--by", read_number(each, count=True), 0) for each in by or ()]
+    end = ending("--until", until)
+    time = simcore.time_to_adapt(params, response, until=end)
     result = {"mean": time.mean}
     result |= {f"quantile_{p:.15g}": time.quantile(p) for p in shares}
-    result |= {f"share_by_{end:.15g}": time.share_by(end) for end in deadlines}
+    result |= {f"share_by_{each:.15g}": time.share_by(each) for each in deadlines}
     settings = {"strategy": describe(response), **as_columns(params)}
+    if end != "fixation":  # only then, so that the released columns keep their places
+        settings["until"] = end
     if format == Format.table:
         report.estimates(settings, result, list(result))
     else:

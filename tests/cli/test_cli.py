@@ -101,6 +101,12 @@ def test_time_to_adapt_in_each_format(run):
     assert "quantile_0.9" in run(example.strip().removeprefix("simcore")).out
 
 
+def test_time_to_adapt_takes_a_share(run):
+    row = json.loads(run("time-to-adapt --N 1e9 --until 0.5 --format json").out)
+    assert row["until"] == 0.5
+    assert row["mean"] == simcore.time_to_adapt(Params(N=1e9), simcore.NM(), until=0.5).mean
+
+
 def test_json_has_no_infinity(run):
     assert json.loads(run("predict --U 0 --format json").out)["appearance_time"] is None
 

@@ -71,7 +71,11 @@ def side(strategy):
 
 
 def last_frames(experiment, params, strategies, replicates):
-    job = {"experiment": experiment, "params": in_the_page(params), "sides": list(map(side, strategies))}
+    job = {
+        "experiment": experiment,
+        "params": in_the_page(params),
+        "sides": list(map(side, strategies)),
+    }
     body = """const service = new Service();
         return repeat(replicates, (replicate) => {
             const run = service.found({ ...job, seed: "1", replicate });
