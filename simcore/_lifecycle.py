@@ -10,7 +10,7 @@ strains are ab, Ab, aB and AB, and a strain's number has a bit for each locus.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -128,6 +128,32 @@ class Stage:
         for rows, target, chance in self.offspring():
             np.add.at(matrix, (rows[:, None], target), chance)
         return matrix
+
+    def mutation_between(self, parents: Indices, children: Indices) -> Floats:
+        """Return part of `mutation_matrix`, for two rising lists of flat classes."""
+        strain, load = np.divmod(parents[:, None], self.classes)  # [parent, 1]
+        child, childs_load = np.divmod(children, self.classes)  # [child]
+        first, last = strain[0, 0], strain[-1, 0]
+        at_loci = self.locus_mutation(slice(first, last + 1))[strain - first, load, child]
+        gained = np.clip(childs_load - load, -1, self._background.shape[-1] - 1)
+        absorbing = (childs_load == self.classes - 1).astype(int)
+        rate_of = strain if self.at_parents_rate else child
+        return at_loci * self._background[absorbing, rate_of, load, gained]
+
+    def unchanged(self) -> Floats:
+        """Return the diagonal of `mutation_matrix`, as [strain, load]."""
+        strains = self.strains
+        free = (strains.loci - strains.mutated) * (np.arange(len(self.U)) < strains.first_adapted)
+        no_load = np.exp(-self.U)
+        no_load[:, -1] = 1  # the last class absorbs
+        return (1 - self.mu) ** free[:, None] * no_load
+
+    @cached_property
+    def _background(self) -> Floats:
+        """The chances of [exactly or at least, strain, load, new mutations]. The last is 0."""
+        terms = poisson_terms(self.U)
+        terms = np.concatenate([terms, np.zeros_like(terms[..., :1])], axis=-1)
+        return np.array([terms, terms[..., ::-1].cumsum(axis=-1)[..., ::-1]])
 
     def sparse_mutation_matrix(self) -> Any:
         """Return `mutation_matrix` as a SciPy CSR array, which is small for many strains too."""

@@ -1,6 +1,6 @@
 """Mutation-selection balance in an infinite population (Appendix D)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def balance(params: Params, strategy: Strategy) -> Balance:
     ----------
     params : Params
         The model, without transfers. A fraction `beta` of mutations removes a deleterious allele.
-        N and H play no part.
+        N, H and a valley play no part.
     strategy : callable
         The fold increase in mutation rate at each fitness, such as `SIM(10)`.
 
@@ -48,8 +48,8 @@ def balance(params: Params, strategy: Strategy) -> Balance:
     >>> round(balance(Params(), SIM(10)).mean_fitness, 4)
     0.9996
     """
-    check_papers_model(params, "balance", "cost", "steps", "recombination")
-    before, _ = stages(params, check_strategy(strategy))
+    check_papers_model(params, "balance", "cost", "steps", "recombination", "valley")
+    before, _ = stages(replace(params, valley=None), check_strategy(strategy))
     fitness = before.fitness[WILD]
     generation = fitness[:, None] * load_mutation_matrix(before.U[WILD], params.beta)
     frequencies = _long_run(generation)

@@ -7,44 +7,39 @@ import numpy as np
 
 from simcore._lifecycle import Stage
 from simcore._strategies import Floats
+from simcore._theory.offspring import at_balance, classes_of, copies, mean_offspring
 
 MOST_NEWTON_STEPS = 200  # at worst each halves the error, and they stop once nothing changes
+NO_GAP = 1e-150  # for the best class itself, which then outweighs all that come before it
 
 
 @dataclass(frozen=True, eq=False)
 class Branching:
-    resident: Floats  # frequencies, [strain, load], of all but AB
-    births: Floats  # chance that an offspring is a new AB with each load
-    growth: Floats  # mean number of unmutated offspring of a rare AB with each load
-    survival: Floats  # chance that one AB with each load founds a lasting lineage
+    """The resident, and AB. An exit is one of AB's strains; the paper's valley has one."""
+
+    resident: Floats  # [strain, load], the frequencies of all but AB
+    births: Floats  # [exit, load], the chance that an offspring is a new AB of the class
+    survival: Floats  # [exit, load], the chance that one such AB founds a lasting lineage
+
+    @property
+    def winners(self) -> float:
+        """The chance that an offspring is a new AB whose lineage lasts."""
+        return float((self.births * self.survival).sum())
 
 
 def solve(stage: Stage) -> Branching:
-    """Find the resident's balance, and how often an AB is born into it and survives."""
-    double = stage.fitness.size - stage.classes
-    offspring = stage.fitness.reshape(-1, 1) * stage.mutation_matrix()
-    resident = _settled(offspring[:double, :double])
-    births = resident @ offspring[:double, double:] / (resident @ stage.fitness.ravel()[:double])
+    """Find the resident's balance, the births of AB, and their chances of lasting."""
+    ends = stage.strains.first_adapted
+    numbers, births = at_balance(stage, NO_GAP)
+    births = births / (numbers * stage.fitness[:ends]).sum()
 
-    # While AB's fate is decided the two loci no longer mutate, and at balance the resident
-    # grows as fast as its best class copies itself.
-    offspring = stage.fitness.reshape(-1, 1) * stage.without_locus_mutation().mutation_matrix()
-    means = offspring[double:, double:] / offspring.diagonal()[:double].max()
-    resident = resident.reshape(-1, stage.classes)
-    return Branching(resident, births, means.diagonal(), _survival(means))
-
-
-def _settled(offspring: Floats) -> Floats:
-    """Find an upper triangular matrix's leading left eigenvector, by forward substitution."""
-    copies = offspring.diagonal()
-    best = int(np.flatnonzero(copies == copies.max())[-1])
-    frequencies = np.zeros(len(copies))
-    frequencies[best] = 1
-    for index in range(best + 1, len(copies)):
-        inflow = frequencies[:index] @ offspring[:index, index]
-        frequencies[index] = inflow / (copies[best] - copies[index])
-        frequencies /= frequencies.sum()
-    return frequencies
+    # While AB's fate is decided the loci no longer mutate, and at balance the resident grows as
+    # fast as its best class copies itself.
+    sweep = stage.without_locus_mutation()
+    mean_fitness = copies(sweep)[:ends].max()
+    exits = classes_of(stage, np.arange(ends, len(stage.U))).reshape(births.shape)
+    survival = [_survival(mean_offspring(sweep, each, each) / mean_fitness) for each in exits]
+    return Branching(numbers / numbers.sum(), births, np.array(survival))
 
 
 def _survival(means: Floats) -> Floats:

@@ -110,6 +110,40 @@ def _float_or_array(values: Any) -> Any:
 NEVER = AdaptationTime(math.inf, np.array([0.0, 1.0]), np.zeros(2), 1)
 
 
+class Hazard:
+    """A smooth curve through the hazard at some deadlines, which goes on until it is certain."""
+
+    def __init__(self, deadlines: Floats, hazard: Floats) -> None:
+        from scipy.interpolate import Akima1DInterpolator  # only now: it is slow to import
+
+        log_time, log_hazard = np.log(deadlines[hazard > 0]), np.log(hazard[hazard > 0])
+        # Past the last deadline, the hazard is in proportion to time.
+        e_folds = np.arange(1, max(CERTAIN - log_hazard[-1], 2))
+        self._log_time = np.r_[log_time, log_time[-1] + e_folds]
+        self._log_hazard = np.r_[log_hazard, log_hazard[-1] + e_folds]
+        self._curve = Akima1DInterpolator(self._log_time, self._log_hazard, method="makima")
+
+    def __call__(self, times: Floats) -> Floats:
+        """Interpolate the hazard. It is 0 before the first deadline."""
+        log_time, (first, last) = np.log(np.maximum(times, ROUNDING)), self._log_time[[0, -1]]
+        return np.exp(self._curve(log_time.clip(first, last))) * (log_time >= first)
+
+    def points(self, per_deadline: int, later: float = math.inf) -> Floats:
+        """List whole times between the deadlines, until `later` than the hazard is certain."""
+        knots = np.arange(len(self._log_time))
+        between = np.arange(0, len(knots), 1 / per_deadline)
+        times = np.unique(np.exp(np.interp(between, knots, self._log_time)).round())
+        certain = np.exp(self._log_time[self._log_hazard > CERTAIN].min(initial=np.inf))
+        return times[: np.searchsorted(times, certain + later) + 1]
+
+
+def ever_rises(hazard: Floats) -> bool:
+    """Say whether the hazards at the deadlines make a curve that a float can follow to its end."""
+    return bool(
+        (hazard > 0).sum() >= FEWEST_KNOTS and hazard[-1] > math.exp(CERTAIN - MOST_E_FOLDS)
+    )
+
+
 def distribution(
     deadlines: Floats, hazard: Floats, speed: float, length: int, *, sharp: bool
 ) -> AdaptationTime:
@@ -119,27 +153,13 @@ def distribution(
     `_mixture` writes either as a sum over several values of theta. While the odds grow at the rate
     `speed`, a larger theta does what a later deadline would, so one curve serves for all.
     """
-    from scipy.interpolate import Akima1DInterpolator  # only now: it is slow to import
-
-    positive = hazard > 0
-    if positive.sum() < FEWEST_KNOTS or hazard[-1] < math.exp(CERTAIN - MOST_E_FOLDS):
-        return NEVER
-    log_time, log_hazard = _extended(np.log(deadlines[positive]), np.log(hazard[positive]))
-    curve = Akima1DInterpolator(log_time, log_hazard, method="makima")
+    if sharp:  # such a goal is reached in any generation of a cycle
+        deadlines, speed, length = deadlines * length, speed / length, 1
+    curve = Hazard(deadlines, hazard)
     shifts, parts = _mixture(sharp)
     delays = shifts / speed  # [term], in cycles
-
-    knots = np.arange(len(log_time))
-    between = np.arange(0, len(log_time), 1 / POINTS_PER_DEADLINE)
-    cycles = np.unique(np.exp(np.interp(between, knots, log_time)).round())
-    # There is nothing to compute once even the earliest term is certain.
-    certain_from = np.exp(log_time[log_hazard > CERTAIN].min(initial=np.inf))
-    cycles = cycles[: np.searchsorted(cycles, certain_from - delays.min()) + 1]
-
-    log_delayed = np.log(np.maximum(cycles + delays[:, None], ROUNDING))  # [term, point]
-    hazards = np.exp(curve(log_delayed.clip(log_time[0], log_time[-1])))
-    hazards[log_delayed < log_time[0]] = 0
-    shares = parts @ -np.expm1(-hazards)
+    cycles = curve.points(POINTS_PER_DEADLINE, later=-delays.min())
+    shares = parts @ -np.expm1(-curve(cycles + delays[:, None]))
     # The sum is rough in the far left tail, where it can dip below zero.
     shares = np.minimum.accumulate(shares[::-1])[::-1].clip(0, 1)
     shares[shares > NEARLY_ALL] = 1
@@ -167,12 +187,6 @@ def _narrowed(cycles: Floats, shares: Floats, blur: float) -> Floats:
     factor = math.sqrt(max(1 - (2 * blur / (late - early)) ** 2, MOST_NARROWING**2))
     outwards = (cycles - _area(cycles, shares)) * (1 / factor - 1)
     return np.interp(cycles + outwards, cycles, shares)
-
-
-def _extended(log_time: Floats, log_hazard: Floats) -> tuple[Floats, Floats]:
-    """Go on past the last deadline, with a hazard in proportion to time, until it is certain."""
-    e_folds = np.arange(1, max(CERTAIN - log_hazard[-1], 2))
-    return np.r_[log_time, log_time[-1] + e_folds], np.r_[log_hazard, log_hazard[-1] + e_folds]
 
 
 @cache

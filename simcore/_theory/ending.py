@@ -11,14 +11,21 @@ from typing import Any
 
 import numpy as np
 
-from simcore._lifecycle import ADAPTED, Indices, LifeCycle
+from simcore._lifecycle import Indices, LifeCycle
 from simcore._strategies import Floats
 from simcore._theory.lineages import cycle_back, rewind
-from simcore._theory.resident import HORIZON, Resident, cycle_length, effective_size, mean_load
+from simcore._theory.offspring import Block, classes_of, mean_offspring
+from simcore._theory.resident import (
+    COMMON,
+    HORIZON,
+    Resident,
+    cycle_length,
+    effective_size,
+    mean_load,
+)
 from simcore._theory.steps import Pace, cut_into_steps, step_ages
 
 SLOWEST = 1e3 / HORIZON  # a slower AB would hardly finish its sweep within the horizon
-COMMON = 1e-3  # a share of the resident that is large enough to be among its last lines
 DECLINE = 30  # e-folds, after which the lines that are left fall in step with their frequency
 EXACT_CYCLES = 2  # while v / n is far from both 0 and rest, where `rewind` is least exact
 SLOW_LOADS = 3  # the slowest AB get their own C. Among the others, C / speed hardly changes
@@ -52,8 +59,9 @@ def log_lines(life: LifeCycle, resident: Resident, s: float, speeds: Floats) -> 
     length = cycle_length(life)
     speeds = np.minimum(speeds, DECLINE)  # a faster sweep ends within one cycle, whatever C is
     solved = np.r_[speeds[0], speeds[1:][-SLOW_LOADS:]]  # the speeds that get their own C
-    classes = _common_classes(resident.after.offspring, resident.settled)
-    offspring = resident.after.offspring[np.ix_(classes, classes)]
+    loads = np.flatnonzero(resident.settled.sum(axis=0) > COMMON)[-1] + 1  # of the last lines
+    classes = classes_of(life.after, resident.strains, loads)
+    offspring = mean_offspring(life.after, classes, classes)
     fitness = np.exp((resident.rate + solved) / length)  # of AB, and so the mean
 
     alive = np.full((len(classes), len(solved)), np.inf)  # [class, solved speed]
@@ -67,54 +75,45 @@ def log_lines(life: LifeCycle, resident: Resident, s: float, speeds: Floats) -> 
     longest = max(map(len, ages))
     padded = np.array([np.r_[np.zeros(longest - len(each)), each] for each in ages])
     steps = cut_into_steps(cycles, padded, np.zeros(1))
-    alive, _ = rewind(life, offspring, alive, steps, fitness[steps.deadline])
+    block = Block(np.arange(len(classes)), offspring)
+    alive, _ = rewind(life, [block], alive, steps, fitness[steps.deadline])
 
     log_frequency = -solved * (cycles + EXACT_CYCLES)
-    log_c = np.log(resident.settled.ravel()[classes] @ alive) - log_frequency
+    log_c = np.log(resident.settled[:, :loads].ravel() @ alive) - log_frequency
     return np.interp(1 / speeds, 1 / solved, log_c - np.log(solved)) + np.log(speeds)
-
-
-def _common_classes(offspring: Floats, settled: Floats) -> Indices:
-    """List the resident's common classes, and those that they descend from."""
-    last_strain = np.flatnonzero(settled.sum(axis=1) > COMMON)[-1]
-    last_load = np.flatnonzero(settled.sum(axis=0) > COMMON)[-1]
-    fittest_strain = offspring.diagonal()[: settled.size].argmax() // settled.shape[1]
-    classes = np.arange(settled.size).reshape(settled.shape)
-    return classes[min(fittest_strain, last_strain) : last_strain + 1, : last_load + 1].ravel()
 
 
 def typical_log_odds(
     life: LifeCycle,
     resident: Resident,
     s: float,
-    loads: Indices,
+    classes: Indices,
     speeds: Floats,
     ends: Floats,
     deadlines: Floats,
 ) -> Floats:
-    """Choose one end for each deadline, though AB with each of `loads` has its own, `ends`.
+    """Choose one end for each deadline, though each of AB's `classes` has its own, `ends`.
 
     A family that is born at the change has finished once its log odds pass its end. The excess
     measures how much later it could have been born. We choose the end that leaves the total
-    excess, over the births of all loads, as it is: as many families then finish in time.
+    excess, over the births of all classes, as it is: as many families then finish in time.
     """
     length, size = cycle_length(life), effective_size(life)
     ages = deadlines[:, None]
-    # The log odds of a lasting family, [deadline, load]. Its founder's class grows, loaded members
+    # The log odds of a lasting family, [deadline, class]. Its founder's class grows, loaded members
     # add to it, and it began as if from 1 / (fixation probability) individuals.
     log_odds = (resident.rate + speeds) * ages - resident.after.growth_by(ages)
-    log_odds -= life.after.U[ADAPTED, loads] / s * np.expm1(-s * length * ages)
+    log_odds -= life.after.U.ravel()[classes] / s * np.expm1(-s * length * ages)
     log_odds -= np.log(2 * size * speeds / length)
 
     beats_drift = size * resident.settled[:, 0].sum() * speeds > length
-    births = resident.settled[-1, loads] * beats_drift  # in proportion to the last intermediate
+    births = resident.births.ravel()[classes - resident.numbers.size] * beats_drift
     wanted = np.maximum(log_odds - ends, 0) @ births  # [deadline]
 
     # The excess is piecewise linear in the end, with a corner at each of the log odds.
-    lowest = np.full_like(ages, ends.min())
-    corners = np.sort(np.hstack([log_odds, lowest]))[:, ::-1]  # [deadline, corner]
-    excess = np.maximum(log_odds[:, None, :] - corners[:, :, None], 0) @ births
     typical = np.full(len(deadlines), ends[0])
     for row in np.flatnonzero(wanted):
-        typical[row] = np.interp(wanted[row], excess[row], corners[row])
+        corners = np.sort(np.r_[log_odds[row], ends.min()])[::-1]
+        excess = np.maximum(log_odds[row] - corners[:, None], 0) @ births
+        typical[row] = np.interp(wanted[row], excess, corners)
     return typical

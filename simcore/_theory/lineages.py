@@ -20,6 +20,7 @@ import numpy as np
 
 from simcore._lifecycle import LifeCycle
 from simcore._strategies import Floats
+from simcore._theory.offspring import Block
 from simcore._theory.resident import cycle_length
 from simcore._theory.riccati import Map, iterate
 from simcore._theory.steps import Steps
@@ -38,26 +39,39 @@ def cycle_back(life: LifeCycle, offspring: Floats, weights: Floats, fitness: Flo
 
 
 def rewind(
-    life: LifeCycle, offspring: Floats, weights: Floats, steps: Steps, fitness: Floats
+    life: LifeCycle, offspring: list[Block], weights: Floats, steps: Steps, fitness: Floats
 ) -> tuple[Floats, Floats]:
     """Take weights, [class, deadline], from each deadline back to the start of the era.
 
-    `offspring` is [parent's class, offspring's class], and the mean `fitness` is [step]. Return
-    the weights at the start, and each step's mean of drawn(v), [generation, class, step].
-    Generations are those of a cycle, from its last to its first.
+    The mean `fitness` is [step]. Return the weights at the start, and each step's mean of drawn(v),
+    [generation, class, step]. Generations are those of a cycle, from its last to its first.
     """
-    sizes = life.cycle[::-1]
     at_start = np.empty_like(weights)
-    drawn = np.empty((cycle_length(life), len(offspring), len(fitness)))
+    drawn = np.empty((cycle_length(life), len(weights), len(fitness)))
+    for children, means in reversed(offspring):
+        count, first = len(means), children[0]
+        from_later = means[:, count:] @ drawn[:, children[count:]]  # [generation, parent, step]
+        for row in reversed(range(count)):
+            own = first + row
+            from_block = means[row, row + 1 : count] @ drawn[:, own + 1 : first + count]
+            inputs = (from_later[:, row] + from_block) / fitness
+            at_start[own], drawn[:, own] = _rewind_class(
+                life.cycle[::-1], means[row, row] / fitness, inputs, weights[own], steps
+            )
+    return at_start, drawn
+
+
+def _rewind_class(
+    sizes: tuple[int, ...], copies: Floats, inputs: Floats, weights: Floats, steps: Steps
+) -> tuple[Floats, Floats]:
+    """Do the same for one class, whose `copies` are [step] and `inputs` [generation, step]."""
     settled = steps.cycles.argmax()  # a step in which the weights have come to rest
-    for own in reversed(range(len(offspring))):
-        copies = offspring[own, own] / fitness  # [step]
-        inputs = offspring[own, own + 1 :] @ drawn[:, own + 1 :] / fitness  # [generation, step]
-        crowding = _crowding(sizes, float(copies[settled]), inputs[:, settled].tolist())
-        at_start[own], weight = iterate(_cycle_map(copies, inputs, crowding), weights[own], steps)
-        for generation, from_others in enumerate(inputs):
-            drawn[generation, own] = weight / (1 + crowding[generation] * weight)
-            weight = copies * drawn[generation, own] + from_others
+    crowding = _crowding(sizes, float(copies[settled]), inputs[:, settled].tolist())
+    at_start, weight = iterate(_cycle_map(copies, inputs, crowding), weights, steps)
+    drawn = np.empty_like(inputs)
+    for generation, from_others in enumerate(inputs):
+        drawn[generation] = weight / (1 + crowding[generation] * weight)
+        weight = copies * drawn[generation] + from_others
     return at_start, drawn
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from simcore._checks import choice
-from simcore._lifecycle import SINGLE, WILD, Stage, stages
+from simcore._lifecycle import ADAPTED, SINGLE, WILD, Stage, stages
 from simcore._params import Params, check_papers_model
 from simcore._strategies import CM, SIM, SIMe, Strategy, check_strategy
 from simcore._theory import branching
@@ -32,7 +32,8 @@ def predict(params: Params, strategy: Strategy, method: str = "branching") -> Pr
     Parameters
     ----------
     params : Params
-        The population and its fitness landscape, without transfers or recombination.
+        The population and its fitness landscape, without transfers or recombination. Only
+        "branching" takes a `valley`, in which any genotype that is fitter than the start counts.
     strategy : callable
         The fold increase in mutation rate at each fitness, such as `SIM(10)`.
     method : {"branching", "full", "first_order"}
@@ -54,17 +55,16 @@ def predict(params: Params, strategy: Strategy, method: str = "branching") -> Pr
     9.4
     """
     method = choice("method", method, METHODS)
-    known = ("cost", "steps") if method == "branching" else ()
+    known = ("cost", "steps", "valley") if method == "branching" else ()
     check_papers_model(params, f"predict's method {method!r}", *known)
-    if params.cost == 0:
-        raise ValueError("predict needs a cost above 0, for a balance: use time_to_adapt")
+    _refuse_a_tie(params)
     before, after = stages(params, check_strategy(strategy))
     theory = branching.solve(after)
     check_last_class(params, theory.resident[:, -1].sum())
     warn_outside_branching_range(params, before, after, theory)
 
     q = float(theory.births.sum())
-    rho = float(theory.births @ theory.survival / q if q else theory.survival[0])
+    rho = float(theory.winners / q if q else theory.survival[ADAPTED, 0])
     sharper = _prediction(params, q, rho)
     if method == "branching":
         return sharper
@@ -72,6 +72,19 @@ def predict(params: Params, strategy: Strategy, method: str = "branching") -> Pr
     result = _prediction(params, *formula(params, strategy, after))
     warn_if_far_from_branching(method, result.adaptation_rate, sharper.adaptation_rate)
     return result
+
+
+def _refuse_a_tie(params: Params) -> None:
+    """Raise an error if an intermediate is as fit as ab, and so builds up without end."""
+    if params.cost == 0:
+        raise ValueError("predict needs a cost above 0, for a balance: use time_to_adapt")
+    if valley := params.valley:
+        for genotype, fitness in valley.fitness.items():
+            if fitness == 1 and genotype != valley.start:
+                raise ValueError(
+                    f"predict needs a balance, but in this valley {genotype} is exactly as fit as "
+                    "the start: use time_to_adapt"
+                )
 
 
 def _prediction(params: Params, q: float, rho: float) -> Prediction:

@@ -9,24 +9,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simcore._lifecycle import LifeCycle, Stage
+from simcore._lifecycle import WILD, Indices, LifeCycle, Stage
 from simcore._strategies import Floats
+from simcore._theory.offspring import at_balance, classes_of, mean_offspring
 
 HORIZON = 2**38  # cycles after the change that are followed. Later ones are extrapolated
 STRIDES_PER_DOUBLING = 8  # of time, so that no stride is over an eighth of the time gone by
 SETTLED = 1e-10  # a relative change in every share, while time doubles, that counts as none
 # Smaller numbers are set to 0, since their products underflow, which slows the processor tenfold.
 SMALLEST = 1e-150
+COMMON = 1e-3  # a rarer strain is left out of the resident, which moves AB's odds by no more
+MOST_FOLLOWED = 1000  # classes, whose dense matrix is squared up to 60 times
 
 
 @dataclass(frozen=True, eq=False)
 class History:
     """The resident through one era: the burn-in, or the time after the change."""
 
-    offspring: Floats  # [parent's class, offspring's class], as `mean_offspring` gives it
+    stage: Stage
     times: Floats  # [time], cycles since the era began
     growth: Floats  # [time], the logarithm of mean fitness, summed over all generations so far
-    shares: Floats  # [time, class], frequencies, which sum to 1
+    shares: Floats  # [time, class of a common strain], frequencies, which sum to 1
 
     @property
     def rates(self) -> Floats:
@@ -55,20 +58,38 @@ class Resident:
 
     before: History
     after: History
-    settled: Floats  # [strain, load], frequencies at the horizon
+    strains: Indices  # the common ones, from ab
+    whole: bool  # whether there was room for all of those
+    settled: Floats  # [common strain, load], frequencies at the horizon
     rate: float  # growth in a cycle at the horizon
+    # Rough figures at balance, for each ab. They direct the work, and the warnings.
+    numbers: Floats  # [strain, load], of all but AB, the rare ones too
+    births: Floats  # [AB's strain, load], in a generation
 
 
 def follow_resident(life: LifeCycle) -> Resident:
     """Run the resident from a clone of ab/0 through the burn-in, and on to the horizon."""
-    length = cycle_length(life)
-    classes = np.count_nonzero(~life.adapted)  # AB comes last
-    clone = np.zeros(classes)
+    # A strain that ties with ab has no balance. This gap makes it about as common as ab.
+    numbers, births = at_balance(life.after, max(life.after.mu[WILD, 0], 1 / HORIZON))
+    wild = numbers[WILD].sum() + SMALLEST
+    common = ancestors(life.after, np.flatnonzero(numbers.sum(axis=1) > COMMON * wild))
+    strains = common[: MOST_FOLLOWED // life.after.classes]
+
+    length, classes = cycle_length(life), classes_of(life.after, strains)
+    clone = np.zeros(len(classes))
     clone[0] = 1
-    before = _run(mean_offspring(life.before), length, clone, life.burn_in // length)
-    after = _run(mean_offspring(life.after), length, before.shares[-1], HORIZON)
-    settled = after.shares[-1].reshape(-1, life.after.classes)
-    return Resident(before, after, settled, float(after.rates[-1]))
+    before = _run(life.before, classes, length, clone, life.burn_in // length)
+    after = _run(life.after, classes, length, before.shares[-1], HORIZON)
+    return Resident(
+        before,
+        after,
+        strains,
+        whole=len(strains) == len(common),
+        settled=after.shares[-1].reshape(len(strains), -1),
+        rate=float(after.rates[-1]),
+        numbers=numbers / wild,
+        births=births / wild,
+    )
 
 
 def cycle_length(life: LifeCycle) -> int:
@@ -87,14 +108,14 @@ def mean_load(resident: Resident) -> float:
     return float(by_load @ np.arange(len(by_load)))
 
 
-def mean_offspring(stage: Stage) -> Floats:
-    """Tabulate mean offspring, [parent's class, offspring's class], at a mean fitness of 1."""
-    return stage.fitness.reshape(-1, 1) * stage.mutation_matrix()
+def ancestors(stage: Stage, strains: Indices) -> Indices:
+    """List some strains, and all from which mutation leads to them."""
+    return np.flatnonzero(stage.strains.ways[:, strains].any(axis=1))
 
 
-def _run(offspring: Floats, length: int, shares: Floats, cycles: int) -> History:
+def _run(stage: Stage, classes: Indices, length: int, shares: Floats, cycles: int) -> History:
     """Follow `shares` through `cycles` of `length` generations, in strides that lengthen."""
-    cycle = np.linalg.matrix_power(offspring[: len(shares), : len(shares)], length)
+    cycle = np.linalg.matrix_power(mean_offspring(stage, classes, classes), length)
     times, growth, record = [0], [0.0], [shares]
     # For strides of 1, 2, 4, ... cycles: the matrix over its largest entry, and that entry's log.
     powers = [(cycle, 0.0)]
@@ -116,7 +137,7 @@ def _run(offspring: Floats, length: int, shares: Floats, cycles: int) -> History
         times.append(now + 2**doublings)
         growth.append(growth[-1] + log_scale + math.log(total))
         record.append(shares)
-    return History(offspring, np.array(times, float), np.array(growth), np.array(record))
+    return History(stage, np.array(times, float), np.array(growth), np.array(record))
 
 
 def _has_settled(record: list[Floats]) -> bool:

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from simcore._lifecycle import ADAPTED, SINGLE, WILD, LifeCycle, Stage
+from simcore._lifecycle import SINGLE, WILD, LifeCycle, Stage
 from simcore._params import Params
 from simcore._strategies import Floats
 from simcore._theory.branching import Branching, solve
+from simcore._theory.offspring import copies
 from simcore._theory.resident import Resident, cycle_length, effective_size
 from simcore._warnings import (
     ApproximationWarning,
@@ -41,25 +42,30 @@ def warn_outside_branching_range(
         return
     # Before the change an AB costs about 2s, so 1/(2s) generations' births are standing. Under
     # SIMe the single mutants take twice as long as that to build up to their new level.
-    slowest = ADAPTED if np.array_equal(before.mu[WILD], after.mu[WILD]) else SINGLE
-    lag = 1 / max(1 - before.fitness[slowest, 0], 1e-16)
+    ends = after.strains.first_adapted
+    lifetimes = 1 / np.maximum(1 - before.fitness[:, 0], 1e-16)  # [strain]
+    by_exit = theory.births.sum(axis=1) / theory.births.sum()
+    by_parent = _parents_of_winners(after, theory)
+    lag = by_exit @ lifetimes[ends:]
+    if not np.array_equal(before.mu[WILD], after.mu[WILD]):
+        lag = max(lag, by_parent @ lifetimes[SINGLE:ends])
     if births * lag > HEAD_START:
         warn(
             StandingVariationWarning,
             f"{births:.2g} AB are born each generation, so AB is often there at the change or "
             "soon after it: 1/rate is not the time to adapt, which time_to_adapt gives",
         )
-    elif (clustering := _births_per_family(after)) > BIRTHS_PER_FAMILY:
+    elif (clustering := by_parent @ _births_per_family(after)) > BIRTHS_PER_FAMILY:
         warn(
             ApproximationWarning,
             "the valley is shallow: a family of intermediates that makes one "
             f"AB makes about {clustering:.2g} more, so the first takes longer than predicted; "
             "time_to_adapt allows for that",
         )
-    if params.N * theory.survival[0] < DRIFT_MARGIN:
-        _warn_of_drift(params)
-    elif rate := params.N * float(theory.births @ theory.survival):
-        _warn_if_intermediates_fix(params, after, clean, 1 / rate)
+    if params.N * by_exit @ theory.survival[:, 0] < DRIFT_MARGIN:
+        _warn_of_drift(params, after, ends + int(by_exit.argmax()))
+    elif rate := params.N * theory.winners:
+        _warn_if_intermediates_fix(params, after, theory.resident, clean, 1 / rate)
 
 
 def warn_if_load_is_lost(params: Params, life: LifeCycle, settled: Floats) -> bool:
@@ -75,31 +81,41 @@ def warn_if_load_is_lost(params: Params, life: LifeCycle, settled: Floats) -> bo
 
 
 def warn_if_drift_decides(
-    params: Params, life: LifeCycle, resident: Resident, share: float, time: float
+    params: Params, life: LifeCycle, resident: Resident, leader: int, share: float, time: float
 ) -> None:
-    """Warn where drift, or mutation alone, may bring AB to `share` before selection does."""
-    size = effective_size(life) * resident.settled[:, 0].sum()
-    advantage = np.log(life.after.fitness[ADAPTED]) - life.after.U[ADAPTED]  # at each load
+    """Warn where drift, or mutation alone, may bring AB to `share` before selection does.
+
+    `leader` is the strain of AB that is likely to get there first.
+    """
+    size, ends = effective_size(life) * resident.settled[:, 0].sum(), len(resident.numbers)
+    advantage = np.log(life.after.fitness) - life.after.U  # [strain, load]
     advantage -= resident.rate / cycle_length(life)
-    if share * min(size, *life.cycle) * min(advantage.max(), 1) < SWEEP_MARGIN:
-        _warn_of_drift(params)
+    speed = advantage[leader].max()
+    if share * min(size, *life.cycle) * min(speed, 1) < SWEEP_MARGIN:
+        _warn_of_drift(params, life.after, leader)
         return
     # In a flat valley, mutation alone can replace the resident before the change.
-    kept = np.log(life.before.fitness[ADAPTED, 0]) - life.before.U[ADAPTED, 0]
+    kept = np.log(copies(life.before)[ends:, 0].max())
     if kept * life.burn_in - resident.before.growth[-1] > max(math.log(size / 1000), 1):
         warn(ApproximationWarning, f"AB all but fixes during burn_in={params.burn_in}")
-    elif time < max(FEWEST_CYCLES * cycle_length(life), FEWEST_E_FOLDS / advantage.max()):
+    elif time < max(FEWEST_CYCLES * cycle_length(life), FEWEST_E_FOLDS / speed):
         warn(ApproximationWarning, f"a time of {time:.2g} generations is too short to be sure of")
-    _warn_if_intermediates_fix(params, life.after, size, life.burn_in + time)
-    # A loaded AB that ties with the mutation-free class can drift through it, given the time.
-    needed = share * size
-    parents, scaled = resident.settled[-1], np.clip(2 * needed * np.abs(advantage), 1e-9, 700)
-    drifting = parents @ (scaled / np.expm1(scaled)) / needed
-    if time > needed and drifting > FIXATIONS * parents @ np.maximum(2 * advantage, 0):
+    if not resident.whole:
         warn(
             ApproximationWarning,
-            f"only about {size:.2g} individuals are mutation-free, and at H={params.H:g} a loaded "
-            "AB is as fit as they are: drift fixes it, so adaptation is sooner than predicted",
+            f"over {len(resident.strains)} genotypes are nearly as fit as the start, which is more "
+            "than the theory can count in the resident",
+        )
+    _warn_if_intermediates_fix(params, life.after, resident.numbers, size, life.burn_in + time)
+    # An AB that ties with the mutation-free class can drift through it, given the time.
+    needed, births, advantage = share * size, resident.births.ravel(), advantage[ends:].ravel()
+    drifting = births @ _relative_chance(needed, np.abs(advantage)) / needed
+    if time > needed and drifting > FIXATIONS * births @ np.maximum(2 * advantage, 0):
+        which = "an AB" if params.valley else f"at H={params.H:g} a loaded AB"
+        warn(
+            ApproximationWarning,
+            f"only about {size:.2g} individuals are mutation-free, and {which} is as fit as they "
+            "are: drift fixes it, so adaptation is sooner than predicted",
         )
 
 
@@ -131,22 +147,36 @@ def _warn_if_ratchet_turns(params: Params, clean: float) -> bool:
     return turns
 
 
-def _warn_of_drift(params: Params) -> None:
+def _warn_of_drift(params: Params, after: Stage, strain: int) -> None:
+    advantage = f"s*H={params.s * params.H:g}"
+    if params.valley:
+        advantage = f"a fitness of {after.fitness[strain, 0]:.8g} for {after.strains.names[strain]}"
     warn(
         ApproximationWarning,
-        f"AB has little or no advantage at N={params.N:g} and s*H={params.s * params.H:g}: "
+        f"AB has little or no advantage at N={params.N:g} and {advantage}: "
         "drift fixes it more often than predicted",
     )
 
 
-def _warn_if_intermediates_fix(params: Params, stage: Stage, size: float, time: float) -> None:
-    copies = np.log(stage.fitness[:ADAPTED, 0]) - stage.U[:ADAPTED, 0]
-    cost = float(copies[WILD] - copies[SINGLE:].max())
-    if time < min(size / 5, -1 / cost if cost < 0 else math.inf):  # too short for any to fix
+def _relative_chance(size: float, cost: Floats) -> Floats:
+    """Kimura's chance of fixation, over that of a neutral mutant."""
+    scaled = np.minimum(2 * size * cost, 700)
+    scaled[scaled == 0] = 1e-300
+    return scaled / np.expm1(scaled)
+
+
+def _warn_if_intermediates_fix(
+    params: Params, stage: Stage, numbers: Floats, size: float, time: float
+) -> None:
+    """Warn if an intermediate may take over in time. `numbers` are [strain, load], at balance."""
+    ends = len(numbers)
+    own = np.log(stage.fitness[:ends, 0]) - stage.U[:ends, 0]
+    costs = own[WILD] - own[SINGLE:]  # [intermediate]
+    if time < size / 5 and time * costs.min() > -1:  # too short for any to fix
         return
-    scaled = min(2 * size * cost, 700)
-    chance = scaled / math.expm1(scaled) if scaled else 1.0  # Kimura's, over a neutral one's
-    if params.steps * float(stage.mu[WILD, 0]) * chance * time > FIXATIONS:
+    parents = np.minimum(numbers.sum(axis=1) / (numbers[WILD].sum() + 1e-300), 1)  # for each ab
+    births = (parents * stage.mu[:ends, 0]) @ stage.strains.ways_by_one_step[:ends, SINGLE:ends]
+    if births @ _relative_chance(size, costs) * time > FIXATIONS:
         warn(
             ApproximationWarning,
             f"at N={params.N:g} an intermediate can take over before AB does, which the theory "
@@ -158,7 +188,7 @@ def _warn_if_order_decides(after: Stage, theory: Branching) -> None:
     if np.ptp(after.U, axis=0).max() < 0.1:  # the two orders then differ by about that much
         return
     other = solve(replace(after, at_parents_rate=True))
-    ours, theirs = theory.births @ theory.survival, other.births @ other.survival
+    ours, theirs = theory.winners, other.winners
     if abs(ours - theirs) > TOLERANCE * max(ours, theirs):
         warn(
             ApproximationWarning,
@@ -168,9 +198,19 @@ def _warn_if_order_decides(after: Stage, theory: Branching) -> None:
         )
 
 
-def _births_per_family(stage: Stage) -> float:
-    """mu times the squared lifetime of the last intermediate's line, which load shortens."""
-    last = ADAPTED - 1
-    cost = max(1 - stage.fitness[last, 0], 1e-16)
-    extra_load = max(stage.U[last, 0] - stage.U[WILD, 0], 0)
-    return float(stage.mu[last, 0] / (cost**2 + cost * extra_load))
+def _parents_of_winners(stage: Stage, theory: Branching) -> Floats:
+    """Give each intermediate's rough share of the lasting AB."""
+    ends = len(theory.resident)
+    # With no AB that lasts, every birth counts alike.
+    worth = stage.strains.ways_by_one_step[SINGLE:ends, ends:] @ (theory.survival[:, 0] + 1e-100)
+    made = worth * (theory.resident * stage.mu[:ends] * stage.fitness[:ends])[SINGLE:].sum(axis=1)
+    return made / max(made.sum(), 1e-300)
+
+
+def _births_per_family(stage: Stage) -> Floats:
+    """For each intermediate, AB's births times its line's squared lifetime, which load shortens."""
+    ends = stage.strains.first_adapted
+    exits = stage.strains.ways_by_one_step[SINGLE:ends, ends:].sum(axis=1)
+    cost = np.maximum(1 - stage.fitness[SINGLE:ends, 0], 1e-16)
+    extra_load = np.maximum(stage.U[SINGLE:ends, 0] - stage.U[WILD, 0], 0)
+    return exits * stage.mu[SINGLE:ends, 0] / (cost**2 + cost * extra_load)

@@ -25,9 +25,9 @@ from simcore import (
     time_to_adapt,
 )
 from simcore._lifecycle import life_cycle
-from simcore._theory.adaptation import _hazard
-from simcore._theory.resident import follow_resident, mean_offspring
+from simcore._theory.resident import follow_resident
 from simcore._theory.steps import Pace
+from simcore._theory.sweeps import era_hazard
 from tests.checks import quietly
 from tests.pvalues import LEVEL, Z, standard_error
 
@@ -37,7 +37,8 @@ FLASK = {"N": 1e9, "U": 0.002, "s": 0.03, "H": 5}
 @pytest.mark.parametrize("changes", [{}, {"dilution": 30, "steps": 3, "cost": 0}], ids=str)
 def test_long_steps_give_what_single_generations_do(changes):
     life = life_cycle(Params(**FLASK, **changes, burn_in=0), SIMe(20), classes=8)
-    means, cycles = mean_offspring(life.after), np.array([40, 70, 300, 900])
+    means = life.after.fitness.reshape(-1, 1) * life.after.mutation_matrix()
+    cycles = np.array([40, 70, 300, 900])
     transfer, sizes = life.cycle[:-1][:1], life.cycle[1:] or life.cycle
     shares, fitnesses = np.eye(len(means))[0], []
     for _ in range(cycles.max() * len(sizes)):
@@ -59,7 +60,7 @@ def test_long_steps_give_what_single_generations_do(changes):
         expected.append(weights[0])
     weights = np.outer(1e-9 * life.adapted[8:], np.ones(len(cycles)))
     pace = Pace(0.18 * len(sizes), 300 / len(sizes), U=0.04 * len(sizes), s=0.03 * len(sizes))
-    hazard, _ = _hazard(life, follow_resident(life).after, 8, classes[8:], weights, cycles, pace)
+    hazard, _ = era_hazard(life, follow_resident(life).after, 8, classes[8:], weights, cycles, pace)
     np.testing.assert_allclose(hazard, expected, rtol=0.02)
 
 

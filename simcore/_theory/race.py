@@ -1,0 +1,61 @@
+"""Exits of unlike speeds, which race each other.
+
+The branching process lets the resident give birth for ever. In truth it stops once some AB has
+taken over, at odds of 1. That matters when a slow exit takes over, since the rest of its sweep is
+long, and a fast AB born in that time would have finished first.
+
+So each runner has three moments: its first winner's birth, its takeover and its finish. One
+exponential variable sets all three, as the times at which their hazards reach it. The population
+has adapted at the first finish of a runner that was born before the first takeover.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simcore._strategies import Floats
+from simcore._theory.distribution import Hazard
+
+POINTS_PER_DEADLINE = 16  # in the sum over the moment of the first takeover
+HOPELESS = 1e-70  # a smaller chance of not having adapted counts as this
+
+
+@dataclass(frozen=True, eq=False)
+class Runner:
+    """A group of exits of like speeds, as if there were no others. Times are in cycles."""
+
+    takeover: Hazard
+    finish: Hazard
+    climb: float  # from a winner's birth until it takes over
+
+
+def race(runners: list[Runner]) -> tuple[Floats, Floats]:
+    """Return deadlines, and the hazard of having adapted by each."""
+    deadlines = np.unique(np.concatenate([each.finish.points(1) for each in runners]))
+    points = [each.takeover.points(POINTS_PER_DEADLINE, later=0) for each in runners]
+    moments = np.unique(np.concatenate([[0], *points]))
+    moments = moments[moments <= min(each[-1] for each in points)]  # by then one has taken over
+    middles = (moments[:-1] + moments[1:]) / 2
+
+    # The first takeover falls in one of the intervals between moments. Arrays are
+    # [runner, deadline, interval], and have a length of 1 where they do not vary.
+    takeover = np.maximum.accumulate([each.takeover(moments) for each in runners], axis=1)[:, None]
+    start, rise = takeover[..., :-1], np.diff(takeover)
+    finish = np.array([each.finish(deadlines) for each in runners])[:, :, None]
+    born = np.array([each.takeover(middles + each.climb) for each in runners])[:, None]
+
+    # The runner that takes over has finished by the deadline if it did so in the early part.
+    early = np.clip(finish - start, 0, rise) / np.maximum(rise, 1e-300)
+    total = rise.sum(axis=0)
+    first = np.exp(-start.sum(axis=0)) * rise / np.maximum(total, 1e-300)
+    finished = first * -np.expm1(-early * total)
+    unfinished = first * np.exp(-early * total) * -np.expm1((early - 1) * total)
+    # If not, another may have been born before then, and have finished.
+    chances = np.maximum(np.minimum(finish, born) - start - rise / 2, 0)
+    others = chances.sum(axis=0) - chances
+
+    adapted = (finished - unfinished * np.expm1(-others)).sum(axis=(0, 2))
+    waiting = (unfinished * np.exp(-others)).sum(axis=(0, 2))
+    # Neither is found by subtraction while it is small.
+    hazard = np.where(adapted < 0.5, -np.log1p(-adapted.clip(max=0.5)), -np.log(waiting + HOPELESS))
+    return deadlines, hazard
