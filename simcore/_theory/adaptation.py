@@ -101,12 +101,13 @@ def _solve(life: LifeCycle, resident: Resident, s: float, goal: Goal) -> tuple[A
     exits = find_exits(life, resident)
     if not exits.strains.size:
         return NEVER, ADAPTED
-    chosen = exits.likely_within(exits.times.min())
+    length = cycle_length(life)
+    chosen = exits.likely(exits.times.min(), exits.rough_share_by(exits.earliest))
     while True:
         groups = [Sweeps(life, resident, s, each) for each in exits.only(chosen).by_speed()]
         result = _time(groups, goal)
         # If it takes longer than the rough figure said, rarer exits get their chance.
-        likely = exits.likely_within(min(result.mean / cycle_length(life), 1e300))
+        likely = exits.likely(result.mean / length, result.share_by(exits.earliest * length))
         if np.isin(likely, chosen).all():
             return result, int(exits.strains[exits.leader])
         chosen = np.union1d(chosen, likely)
@@ -123,8 +124,10 @@ def _time(groups: list[Sweeps], goal: Goal) -> AdaptationTime:
     if len(groups) > 1:
         runners = []
         for group in groups:
-            takeover = group.hazard(TAKEOVER) if goal.share > TAKEOVER.share else finishes[group]
-            climb = group.log_c / group.speed
+            # The fastest shuts nobody out who could have finished first: any moment will do.
+            moment = goal if group is groups[0] or goal.share < TAKEOVER.share else TAKEOVER
+            takeover = finishes[group] if moment == goal else group.hazard(moment)
+            climb = (group.log_c + moment.log_odds(group.log_c)) / group.speed
             runners.append(Runner(Hazard(*takeover), Hazard(*finishes[group]), climb))
         deadlines, hazard = race(runners)
     length, sharp = cycle_length(leader.life), goal.is_sharp(leader.log_c)

@@ -17,6 +17,8 @@ UNLIKELY = 2e-3  # the chance, in all, that a winner comes from an exit that is 
 # A sweep is half over when AB takes over. So an AB that is born after that finishes first only if
 # it is over twice as fast, and within this ratio of speeds there is no race.
 LIKE_SPEEDS = 2
+LONGEST = 1e250  # a time that can be multiplied by any rate
+EARLY_ODDS = 1e-3  # a tenth of the least goal, to allow for luck
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,24 +28,38 @@ class Exits:
     strains: Indices  # [exit]
     copying: Floats  # [exit, load], the e-folds by which a class copies itself
     speeds: Floats  # [exit, load], the e-folds that it gains on the settled resident
-    births: Floats  # [exit, load], for each resident in a generation
     winners: Floats  # [exit], lasting families that are born in a cycle, on the high side
-    times: Floats  # [exit], a wait and a sweep, if there were no other exit
+    sweep: Floats  # [exit], from a winner's birth until it is fixed
+    earliest: Floats  # [exit], a time before which it is still rare, however lucky
 
     def only(self, chosen: Indices) -> "Exits":
         """Keep some of the exits."""
         return Exits(*(values[chosen] for values in vars(self).values()))
 
     @property
+    def times(self) -> Floats:
+        """[exit], a wait and a sweep, if there were no other exit."""
+        return self.sweep + 1 / np.maximum(self.winners, 1e-300)
+
+    @property
     def leader(self) -> int:
         """The exit that is likely to be first."""
         return int(self.times.argmin())
 
-    def likely_within(self, time: float) -> Indices:
-        """List the exits that may have a winner within a time, and the leader."""
-        order = np.argsort(self.winners)
-        likely = order[np.cumsum(self.winners[order]) > UNLIKELY / time]
-        return np.union1d(likely, [self.leader])
+    def rough_share_by(self, times: Floats) -> Floats:
+        """Guess the share of populations in which the leader is fixed by each time."""
+        late = np.maximum(times - self.sweep[self.leader], 0)
+        return -np.expm1(-self.winners[self.leader] * late)
+
+    def likely(self, mean: float, too_late: Floats) -> Indices:
+        """List the leader, and the exits that may be common before the population has adapted.
+
+        `mean` is the time to adapt, as far as it is known. `too_late` is [exit], the share of
+        populations that have adapted by its `earliest`.
+        """
+        chances = -np.expm1(-self.winners * min(mean, LONGEST)) * (1 - too_late)
+        order = np.argsort(chances)
+        return np.union1d(order[np.cumsum(chances[order]) > UNLIKELY], [self.leader])
 
     def by_speed(self) -> list["Exits"]:
         """Sort the exits into groups of like speeds."""
@@ -64,6 +80,13 @@ def find_exits(life: LifeCycle, resident: Resident) -> Exits:
     lasting = np.minimum(2 * fastest, length)  # chances of fixation, summed over a cycle
     winners = size * lasting * (resident.births * (speeds > 0)).sum(axis=1)
     sweep = 2 * np.log1p(size * lasting / length) / fastest
-    times = sweep + 1 / np.maximum(winners, 1e-300)
-    exits = Exits(first + np.arange(len(speeds)), copying, speeds, resident.births, winners, times)
+
+    # An exit starts from its standing and new births, or from one family, and at best has no load.
+    best = length * np.log(life.after.fitness[first:, 0]) - resident.after.rates.min()
+    best = np.maximum(best, fastest)
+    lifetime = length / fastest + 1 / np.maximum(1 - life.before.fitness[first:, 0], SLOWEST)
+    odds = resident.births.sum(axis=1) * lifetime + length / (size * lasting)
+    earliest = np.maximum(np.log(EARLY_ODDS / odds), 0) / best
+    strains = first + np.arange(len(speeds))
+    exits = Exits(strains, copying, speeds, winners, sweep, earliest)
     return exits.only(np.argsort(-fastest)[: np.count_nonzero(fastest > SLOWEST)])

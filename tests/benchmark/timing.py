@@ -77,15 +77,15 @@ def direct(params, strategy, generations=3_000_000):
     return lambda: timed(lambda: simulate(params, strategy, replicates, **options)) / total
 
 
-def in_new_process(setup, work, **environment):
+def in_new_process(setup, work, clock="perf_counter", **environment):
     """Seconds for `work`, and the process's peak memory in MB."""
     script = f"""
 import resource, sys, time
 {setup}
-start = time.perf_counter()
+start = time.{clock}()
 {work}
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3))
+print(time.{clock}() - start, peak / (1e6 if sys.platform == "darwin" else 1e3))
 """
     output = subprocess.check_output([sys.executable, "-c", script], env=os.environ | environment)
     return [float(value) for value in output.split()]

@@ -134,7 +134,7 @@ def test_leaving_out_rare_exits_and_working_in_parts_change_nothing(monkeypatch)
     named = {f"g{bits:05b}": fitness[bits] for bits in range(32) if bits.bit_count() > 1}
     params = Params(N=1e10, valley=valley(5, **named))
     quick = time_to_adapt(params, SIM(10)).mean
-    monkeypatch.setattr(exits, "UNLIKELY", 0)
+    monkeypatch.setattr(exits, "UNLIKELY", -1)
     monkeypatch.setattr(sweeps, "MOST_WEIGHTS", 2e4)
     assert time_to_adapt(params, SIM(10)).mean == pytest.approx(quick, rel=0.005)
 
