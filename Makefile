@@ -2,11 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 READY := .venv/.installed
+# DATA=folder names a download of the public data, which the repository does not hold.
+PUBLIC_DATA := $(if $(DATA),--data "$(DATA)")
 # uv compiles no bytecode, so Python must keep what it compiles on first use.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: book pack test quick lint refresh current lab edit assignments grade data
-.PHONY: bench bench-against bench-book peers validate oldest platforms clean
+.PHONY: bench bench-against bench-waits bench-book peers validate oldest platforms clean
 
 book: $(READY)  ## build the site, from the stored outputs while they are current
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
@@ -48,17 +50,23 @@ assignments: $(READY)  ## make the student versions
 # Through the environment and unexpanded, so that a folder's name may hold any character.
 grade: override export ASSIGNMENT := $(value ASSIGNMENT)
 grade: override export FROM := $(value FROM)
-grade: $(READY)  ## mark a class: make grade ASSIGNMENT=1-load FROM=folder
+grade: override export ROSTER := $(value ROSTER)
+grade: override export COLUMN := $(value COLUMN)
+grade: $(READY)  ## mark a class: make grade ASSIGNMENT=1-load FROM=download [ROSTER=file]
 	@$(BIN)/python -m tools.grade -- "$$ASSIGNMENT" "$$FROM"
 
 data: $(READY)  ## simulate the stored results again
-	$(BIN)/python tools/data.py
+	$(BIN)/python -m tools.data $(ARGS) $(PUBLIC_DATA)
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmark $(ARGS)
+	$(BIN)/python -m tests.benchmark.assays $(PUBLIC_DATA)
 
 bench-against: $(READY)  ## time the engines beside a revision: make bench-against ARGS=c6e42f0
 	$(BIN)/python -m tests.benchmark.against $(ARGS)
+
+bench-waits: $(READY)  ## time compilation and the slowest chapters beside a revision
+	$(BIN)/python -m tests.benchmark.waits $(ARGS)
 
 bench-book:  ## time `make book` beside a revision: make bench-book ARGS=c6e42f0
 	$(PYTHON) tools/time_book.py $(ARGS)
@@ -68,6 +76,7 @@ peers: $(READY)  ## the benchmark beside other simulators
 
 validate: $(READY)  ## the long checks
 	$(BIN)/python -m tests.validation
+	$(BIN)/python -m tests.validation.assays $(PUBLIC_DATA)
 	$(BIN)/python -m tests.claims
 	$(BIN)/python -m tests.book.edits
 	$(BIN)/python -m pytest -n 2 -m thorough tests

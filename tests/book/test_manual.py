@@ -14,7 +14,15 @@ from simcore import equations
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "book" / "reference").glob("*.md"))]
-BLOCK = re.compile(r"(<!-- not run -->\s*)?^```(python|toml|console|bash)\n(.*?)^```", re.M | re.S)
+BLOCK = re.compile(
+    r"(<!-- not run -->\s*)?^```(python|toml|text|console|bash)\n(.*?)^```", re.M | re.S
+)
+RUN_COMMAND = """
+try:
+    __import__("simcore._cli")._cli.main({!r})
+except SystemExit as end:
+    assert not end.code
+"""
 
 
 def script_of(page):
@@ -25,13 +33,16 @@ def script_of(page):
             continue
         if language == "python":
             steps.append(text)
+        elif language == "text":
+            if text.startswith("condition,"):
+                steps.append(f"__import__('pathlib').Path('counts.csv').write_text({text!r})")
         elif language == "toml":
             name = re.match(r"# (\S+\.toml)", text)[1]
             steps.append(f"__import__('pathlib').Path({name!r}).write_text({text!r}, 'utf-8')")
         else:
             for line in re.findall(r"^(?:\$ )?(simcore .*)", text, re.M):
-                command = [sys.executable, "-m", *shlex.split(line.split(" > ")[0], comments=True)]
-                steps.append(f"__import__('subprocess').run({command!r}, check=True)")
+                _, *arguments = shlex.split(line.split(" > ")[0], comments=True)
+                steps.append(RUN_COMMAND.format(arguments))
     return "\n".join(steps)
 
 

@@ -91,8 +91,8 @@ def test_one_generation_is_multinomial(N, U):
 @pytest.mark.parametrize(
     ("params", "strategy"),
     [
-        (Params(U=0.005, s=0.2, beta=0.002), SIM(8)),
-        (Params(N=1e5, U=0.004, s=0.2, H=3, beta=0.002), SIMe(20)),
+        (Params(U=0.005, s=0.2, beta=0.002, burn_in=100), SIM(8)),
+        (Params(N=1e5, U=0.004, s=0.2, H=3, beta=0.002, burn_in=100), SIMe(20)),
     ],
 )
 def test_three_engines_agree_in_distribution(params, strategy):
@@ -122,15 +122,16 @@ def test_fast_agrees_with_direct(params, strategy, options):
 
 
 @pytest.mark.slow
-def test_shared_paths_leave_the_plain_standard_error_honest():
-    ratios = checks.spread_between_seeds(Params(N=1e5, U=0.004), SIM(5), 200, range(150))
-    assert_plausible({name: checks.spread_is_plain(r, 150) for name, r in ratios.items()})
+@pytest.mark.parametrize("seeds", [50, pytest.param(150, marks=pytest.mark.thorough)])
+def test_shared_paths_leave_the_plain_standard_error_honest(seeds):
+    ratios = checks.spread_between_seeds(Params(N=1e5, U=0.004), SIM(5), 200, range(seeds))
+    assert_plausible({name: checks.spread_is_plain(r, seeds) for name, r in ratios.items()})
 
 
 @pytest.mark.parametrize(
     ("params", "replicates"),
     [
-        pytest.param(Params(N=1e4), 300, marks=pytest.mark.slow),
+        pytest.param(Params(N=1e4), 300, marks=pytest.mark.thorough),
         (Params(N=1e10, beta=2.5e-6), 5000),
         (Params(N=1e10, beta=1e-5), 5000),
     ],
@@ -145,7 +146,7 @@ def test_very_rare_births_give_the_right_wait(params, replicates):
 @pytest.mark.parametrize(("engine", "replicates"), [("reference", 40), ("direct", 400)])
 def test_a_class_of_probability_1e_18_is_not_lost(engine, replicates):
     """Singles die at once, so every AB is a double mutation, of chance mu^2 = 1e-18."""
-    params = Params(N=1e15, U=1e-9, s=1 - 1e-12, beta=1)
+    params = Params(N=1e15, U=1e-9, s=1 - 1e-12, beta=1, burn_in=10)
     runs = simulate(params, NM(), replicates, seed=12, method=engine)
     shape = runs.appearance_time.sum() / 1000
     assert_plausible(
