@@ -2,6 +2,7 @@
 
 The rate of adaptation: `branching` is the theory, and `predict` offers it beside the paper's.
 The time to adapt: start at `adaptation`, which joins the `resident`, the `lineages` of its mutants
-and the `ending` of a sweep into a `distribution`. `steps` and `riccati` only make it fast.
+and the `ending` of a sweep into a `distribution`, by way of the hazard of `sweeps`. A measured
+valley has several `exits`, which may `race`. `offspring`, `steps` and `riccati` make it fast.
 `validity` says where they hold, and `balance` is Appendix D.
 """

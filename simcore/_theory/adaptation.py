@@ -25,7 +25,7 @@ from simcore._strategies import Strategy, check_strategy
 from simcore._theory.distribution import NEVER, AdaptationTime, Hazard, distribution, ever_rises
 from simcore._theory.ending import Goal
 from simcore._theory.exits import find_exits
-from simcore._theory.race import Runner, race
+from simcore._theory.race import Runner, overlap, race
 from simcore._theory.resident import Resident, cycle_length, follow_resident
 from simcore._theory.sweeps import Sweeps
 from simcore._theory.validity import (
@@ -114,21 +114,25 @@ def _solve(life: LifeCycle, resident: Resident, s: float, goal: Goal) -> tuple[A
 
 
 def _time(groups: list[Sweeps], goal: Goal) -> AdaptationTime:
-    """Join the groups' hazards, and carry out step 4."""
-    finishes = {group: group.hazard(goal) for group in groups}
-    groups = [group for group in groups if ever_rises(finishes[group][1])]
-    if not groups:
+    """Compute the groups' hazards, join them, and carry out step 4."""
+    hazards = {group: group.hazard(goal) for group in groups}
+    finishes = {group: found for group, found in hazards.items() if ever_rises(found[1])}
+    if not finishes:
         return NEVER
-    leader = min(groups, key=lambda group: group.exits.times.min())
+    leader = min(finishes, key=lambda group: group.exits.times.min())
     deadlines, hazard = finishes[leader]
-    if len(groups) > 1:
-        runners = []
-        for group in groups:
-            # The fastest shuts nobody out who could have finished first: any moment will do.
-            moment = goal if group is groups[0] or goal.share < TAKEOVER.share else TAKEOVER
-            takeover = finishes[group] if moment == goal else group.hazard(moment)
-            climb = (group.log_c + moment.log_odds(group.log_c)) / group.speed
-            runners.append(Runner(Hazard(*takeover), Hazard(*finishes[group]), climb))
+    if len(finishes) > 1:
+        typical = deadlines[min(np.count_nonzero(hazard < 1), len(hazard) - 1)]
+        wait = max(typical - leader.climb(goal), 1)
+        excess = overlap(leader.life, [group.exits for group in finishes], wait)
+        runners: list[Runner] = []
+        for group, finish in finishes.items():
+            # The fastest comes first. It shuts out nobody who could have finished before it, so
+            # its finish can stand for its takeover.
+            moment = TAKEOVER if runners and goal.share > TAKEOVER.share else goal
+            takeover = finish if moment == goal else group.hazard(moment)
+            half, whole = (Hazard(times, each / excess) for times, each in (takeover, finish))
+            runners.append(Runner(half, whole, group.climb(moment)))
         deadlines, hazard = race(runners)
     length, sharp = cycle_length(leader.life), goal.is_sharp(leader.log_c)
     return distribution(deadlines, hazard, leader.speed, length, sharp=sharp)

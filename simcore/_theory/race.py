@@ -13,8 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simcore._lifecycle import SINGLE, TINY, WILD, LifeCycle
 from simcore._strategies import Floats
 from simcore._theory.distribution import Hazard
+from simcore._theory.exits import Exits
+from simcore._theory.resident import cycle_length
 
 POINTS_PER_DEADLINE = 16  # in the sum over the moment of the first takeover
 HOPELESS = 1e-70  # a smaller chance of not having adapted counts as this
@@ -27,6 +30,27 @@ class Runner:
     takeover: Hazard
     finish: Hazard
     climb: float  # from a winner's birth until it takes over
+
+
+def overlap(life: LifeCycle, groups: list[Exits], wait: float) -> float:
+    """Find the factor by which the groups' hazards, taken one by one, count too many winners.
+
+    In a shallow valley one lucky family of intermediates makes winners for several groups, and
+    should count once. The factor is from chapter 13's formula for tunnelling, without load.
+    A family has only about the `wait` for a winner in which to be lucky, which acts as a cost.
+    """
+    stage, ends = life.after, life.after.strains.first_adapted
+    onward = stage.strains.ways_by_one_step * stage.mu[:, :1]  # [parent, child]
+    lasting = np.zeros((len(onward), len(groups) + 1))  # [strain, each group and then all]
+    for column, exits in enumerate(groups):
+        chances = np.minimum(2 * exits.speeds.max(axis=1) / cycle_length(life), 1)
+        lasting[exits.strains, column] = lasting[exits.strains, -1] = chances
+    for strain in reversed(range(SINGLE, ends)):
+        cost = 1 - stage.fitness[strain, 0] + 1 / (wait * cycle_length(life))
+        inflow = onward[strain] @ lasting
+        lasting[strain] = 2 * inflow / (cost + np.sqrt(cost**2 + 2 * inflow))
+    *apart, together = onward[WILD] @ lasting
+    return float((sum(apart) + TINY) / (together + TINY))
 
 
 def race(runners: list[Runner]) -> tuple[Floats, Floats]:
@@ -45,9 +69,9 @@ def race(runners: list[Runner]) -> tuple[Floats, Floats]:
     born = np.array([each.takeover(middles + each.climb) for each in runners])[:, None]
 
     # The runner that takes over has finished by the deadline if it did so in the early part.
-    early = np.clip(finish - start, 0, rise) / np.maximum(rise, 1e-300)
+    early = np.clip(finish - start, 0, rise) / np.maximum(rise, TINY)
     total = rise.sum(axis=0)
-    first = np.exp(-start.sum(axis=0)) * rise / np.maximum(total, 1e-300)
+    first = np.exp(-start.sum(axis=0)) * rise / np.maximum(total, TINY)
     finished = first * -np.expm1(-early * total)
     unfinished = first * np.exp(-early * total) * -np.expm1((early - 1) * total)
     # If not, another may have been born before then, and have finished.

@@ -40,11 +40,15 @@ class Sweeps:
         self.speed = float(exits.speeds[exits.leader].max())
         self.log_c = float(self._log_c[self._speeds == self.speed][0])
 
+    def climb(self, goal: Goal) -> float:
+        """Time a winner's way to the goal, from log odds of -ln C, against the settled resident."""
+        return float(max(self.log_c + goal.log_odds(self.log_c), 1) / self.speed)
+
     def hazard(self, goal: Goal) -> tuple[Floats, Floats]:
         """Return deadlines, and the hazard of reaching the goal by each."""
         life, resident, s = self.life, self.resident, self.s
-        # In a sweep the log odds climb from about -ln C to the goal's.
-        climb = max(self.log_c + goal.log_odds(self.log_c), 1)
+        # The first sweeps meet a resident that has not yet settled.
+        climb = self.climb(goal) * self.speed  # in log odds
         climbed = (resident.rate + self.speed) * resident.after.times - resident.after.growth
         sweep = float(np.interp(climb, np.maximum.accumulate(climbed), resident.after.times))
         deadlines = np.unique(np.r_[1, np.round(sweep * DEADLINES).clip(1, HORIZON)])
@@ -54,7 +58,7 @@ class Sweeps:
 
         wild, mutants = self._classes_to_follow()
         weights = theta * life.adapted[mutants, None]  # [mutant class, deadline]
-        pace = self._pace(max(sweep, climb / self.speed))  # a late sweep meets the settled resident
+        pace = self._pace(max(sweep, self.climb(goal)))
         hazard, weights = era_hazard(life, resident.after, wild, mutants, weights, deadlines, pace)
         if life.burn_in:
             change = np.full(len(deadlines), resident.before.times[-1])

@@ -92,6 +92,11 @@ def test_predict_agrees_with_simulation():
         pytest.param({"valley": LOPSIDED, "burn_in": 300}, CM(20), 0.9, id="standing AB"),
         pytest.param({"valley": valley(others=0, g110=1.2), "N": 1e11}, SIMe(9), 0.5, id="lethal"),
         pytest.param({"valley": valley(g001=1, g011=1.1)}, NM(), "fixation", id="a tie"),
+        pytest.param(
+            {"valley": valley(g001=0.9995, g011=1.1, g101=1.25), "N": 2e4, "beta": 0.005},
+            *(NM(), "fixation"),
+            id="one burst feeds two exits",
+        ),
     ],
 )
 @pytest.mark.slow

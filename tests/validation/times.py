@@ -129,6 +129,7 @@ def report(rows, tolerance):
     print(f"{len(left)} too slow to simulate, with a median time of {left.median():.2g}")
     print(f"{len(run)} simulated, with times of {run.time.min():.2g} to {run.time.max():.2g}")
     print(f"within the tolerances: {good.sum()}; over 15% wrong with no warning: {silent.sum()}")
+    print(f"the mean alone within its tolerance: {(beyond.iloc[:, 0] <= tolerance).sum()}")
     print(f"mean: error {run['mean'].abs().median():.1%}, SE {run.noise.median():.1%} (medians)")
     rough = run[run.noise >= 0.01]
     pooled, error = (1 / (1 + rough["mean"]) - 1).agg(["mean", "sem"])
