@@ -61,6 +61,7 @@ data: $(READY)  ## simulate the stored results again
 bench: $(READY)
 	$(BIN)/python -m tests.benchmark $(ARGS)
 	$(BIN)/python -m tests.benchmark.assays $(PUBLIC_DATA)
+	$(BIN)/python -m tests.benchmark.theory $(PUBLIC_DATA)
 
 bench-against: $(READY)  ## time the engines beside a revision: make bench-against ARGS=c6e42f0
 	$(BIN)/python -m tests.benchmark.against $(ARGS)
@@ -77,6 +78,10 @@ peers: $(READY)  ## the benchmark beside other simulators
 validate: $(READY)  ## the long checks
 	$(BIN)/python -m tests.validation
 	$(BIN)/python -m tests.validation.assays $(PUBLIC_DATA)
+	$(BIN)/python -m tests.validation.times
+	$(BIN)/python -m tests.validation.times --shares
+	$(BIN)/python -m tests.validation.valleys $(PUBLIC_DATA)
+	$(BIN)/python -m tests.validation.flasks
 	$(BIN)/python -m tests.claims
 	$(BIN)/python -m tests.book.edits
 	$(BIN)/python -m pytest -n 2 -m thorough tests

@@ -122,7 +122,7 @@ def _time(groups: list[Sweeps], goal: Goal) -> AdaptationTime:
     leader = min(finishes, key=lambda group: group.exits.times.min())
     deadlines, hazard = finishes[leader]
     if len(finishes) > 1:
-        typical = deadlines[min(np.count_nonzero(hazard < 1), len(hazard) - 1)]
+        typical = deadlines[min(int(np.sum(hazard < 1)), len(hazard) - 1)]
         wait = max(typical - leader.climb(goal), 1)
         excess = overlap(leader.life, [group.exits for group in finishes], wait)
         runners: list[Runner] = []

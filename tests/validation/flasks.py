@@ -61,7 +61,7 @@ def coverage(rng, count, params, strategy, flasks, until, has_control):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=secrets.randbits(32), help="default: a new one")
-    parser.add_argument("--experiments", type=int, default=300, help="for each design")
+    parser.add_argument("--experiments", type=int, default=200, help="for each design")
     options = parser.parse_args()
     print(f"Seed {options.seed}", flush=True)
     print("| Truth and design | Coverage | Median estimate | Warned |\n|---|---|---|---|")

@@ -28,7 +28,7 @@ def valleys_of(landscape, scale="fitness"):
 
 def miras_valleys(folder):
     """Name each valley in a download of Mira's table, wherever it is in the folder."""
-    path = next(folder.rglob("Mira2015.csv"), None) if folder else None
+    path = next(folder.expanduser().rglob("Mira2015.csv"), None) if folder else None
     if path is None:
         print("Mira's valleys are skipped: they need DATA=folder, with Mira2015.csv in it")
         return {}
@@ -71,9 +71,12 @@ def on_miras(rng, valleys, work):
         for strategy in (NM(), CM(10), SIM(10), SIMe(10)):
             params = Params(s=0.03, valley=valley, burn_in=int(rng.choice([0, 300])))
             sizes = [*rng.permutation(range(7, 12)), *range(12, 19)]  # larger for the widest only
-            points = (replace(params, N=10 ** int(power)) for power in sizes)
-            rows = (check(rng, name, point, strategy, "fixation", work) for point in points)
-            yield next(filter(None, rows), {"name": name})
+            rows = (
+                check(rng, name, replace(params, N=10 ** int(power)), strategy, "fixation", budget)
+                for budget in (work, 10 * work)  # more for an exit that is barely above the start
+                for power in sizes
+            )
+            yield next(filter(None, rows), {"name": name, "point": f"{name}, {strategy}"})
 
 
 def on_random(rng, points, work):
@@ -111,6 +114,8 @@ def report(title, rows):
     print(f"  largest error at the {len(sharp)} unwarned with an SE under 1%: {sharp.max():.1%}")
     print(f"  over 15% off: {(off > 0.15).sum()}, of which {silent.sum()} with no warning")
     print(f"  warnings: {warns.sum()}, of which {(warns & good).sum()} where it is right")
+    for point in rows.point.drop(run.index):
+        print(f"  too slow to simulate at any size: {point}")
     for _, row in run[~good].iterrows():
         print(f"  missed by {row['mean']:+.1%}{', warned' * row.warns}: {row.point}")
     return valleys.mean() >= 0.9 and not silent.any() and warns[good].mean() < 0.1
