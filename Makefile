@@ -62,6 +62,7 @@ bench: $(READY)
 	$(BIN)/python -m tests.benchmark $(ARGS)
 	$(BIN)/python -m tests.benchmark.assays $(PUBLIC_DATA)
 	$(BIN)/python -m tests.benchmark.theory $(PUBLIC_DATA)
+	$(BIN)/python -m tests.benchmark.landscapes $(PUBLIC_DATA)
 
 bench-against: $(READY)  ## time the engines beside a revision: make bench-against ARGS=c6e42f0
 	$(BIN)/python -m tests.benchmark.against $(ARGS)
@@ -82,6 +83,7 @@ validate: $(READY)  ## the long checks
 	$(BIN)/python -m tests.validation.times --shares
 	$(BIN)/python -m tests.validation.valleys $(PUBLIC_DATA)
 	$(BIN)/python -m tests.validation.flasks
+	$(BIN)/python -m tests.validation.landscapes $(PUBLIC_DATA)
 	$(BIN)/python -m tests.claims
 	$(BIN)/python -m tests.book.edits
 	$(BIN)/python -m pytest -n 2 -m thorough tests

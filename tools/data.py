@@ -6,8 +6,9 @@ import time
 import warnings
 from pathlib import Path
 
+from simbook.book import stored
 from simcore import ModelWarning, sweep
-from tools import public_assays
+from tools import public_assays, public_landscapes
 
 DATA = Path(__file__).resolve().parents[1] / "book" / "data"
 ONLY_WHEN_NAMED = {"competition_long", "second_look"}
@@ -26,6 +27,15 @@ def estimate_fold_increases(download: Path) -> None:
     table.to_csv(DATA / "fold_increases.csv", index=False, float_format="%.5g")
 
 
+def survey_valleys(download: Path) -> None:
+    if not (file := public_landscapes.find(download)):
+        raise SystemExit(f"{download} holds no Mira2015.csv")
+    table = public_landscapes.survey(file, round(stored("fold_increases").tau.median(), 1))
+    table.to_csv(DATA / "measured_valleys.csv", index=False, float_format="%.5g")
+
+
+FROM_PUBLIC_DATA = {"fold_increases": estimate_fold_increases, "measured_valleys": survey_valleys}
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*")
@@ -34,12 +44,12 @@ if __name__ == "__main__":
     # Some points leave the model's assumptions on purpose; their rows record it.
     warnings.simplefilter("ignore", ModelWarning)
     usual = sorted({path.stem for path in DATA.glob("*.toml")} - ONLY_WHEN_NAMED)
-    for name in options.names or ["fold_increases", *usual]:
+    for name in options.names or [*FROM_PUBLIC_DATA, *usual]:
         start, cpu = time.perf_counter(), time.process_time()
-        if name != "fold_increases":
+        if name not in FROM_PUBLIC_DATA:
             regenerate(name)
         elif options.data:
-            estimate_fold_increases(options.data)
+            FROM_PUBLIC_DATA[name](options.data)
         else:
             print(f"{name}: left as it is, since DATA= names no download of the public data")
             continue

@@ -28,7 +28,8 @@ __all__ = [
 _PACKAGE = Path(__file__).parent
 # A wheel carries a copy of the book's data; a checkout uses the original.
 _DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent / "data"
-_PLAIN_TABLES = ["fold_increases"]  # our estimates from public data, which no sweep makes
+_PLAIN_TABLES = ["fold_increases", "measured_valleys"]  # from public data, and made by no sweep
+_GENOTYPES = {"start": str, "winner": str}  # columns that would be read as numbers
 
 
 def stored(name: str) -> pd.DataFrame:
@@ -52,8 +53,8 @@ def stored(name: str) -> pd.DataFrame:
     """
     sweeps = sorted(path.stem for path in _DATA.glob("*.toml"))
     name = choice("name", name, [*sweeps, *_PLAIN_TABLES])
-    read = read_results if name in sweeps else pd.read_csv
-    return read(_DATA / f"{name}.csv")
+    path = _DATA / f"{name}.csv"
+    return read_results(path) if name in sweeps else pd.read_csv(path, dtype=_GENOTYPES)
 
 
 def point_of(row: Any) -> tuple[Params, Strategy]:
