@@ -30,7 +30,7 @@ from simcore._engine.layout import (
     slot_for,
 )
 from simcore._engine.population import Population
-from simcore._engine.transitions import ADAPTED, Transitions
+from simcore._engine.transitions import ADAPTED, ANY_RESIDENT, Transitions
 
 # These four set the speed, not the distribution.
 LAYOUT_LIFE = 200  # generations: long enough to repay a layout, short enough to drop empty slots
@@ -68,17 +68,19 @@ def advance(
     # With transfers, phase 0 is the transfer and the others are generations.
     phase, last_phase = population.phase[0], len(tables.cycle) - 1
     stopped, per_head = False, 1 / size
+    may_stop = stops  # a mix of both types also stops it, if it counts as only the adapted
+    if tables.takeover < 1 and stops >> ADAPTED & 1:
+        may_stop |= 1 << ANY_RESIDENT
     while done < generations and not (stopped or work.cancelled[0]):
         lay_out(tables, work, population, rule, size)
         layout_end, pool_limit = min(done + LAYOUT_LIFE, generations), 0.0
         largest, second = NOT_CHOSEN, NOT_CHOSEN
         while done < layout_end:
             weight, birth, pooled, present = _reproduce(work)
-            if tables.takeover < 1 and present & ADAPTED and _has_taken_over(tables, work):
-                present = ADAPTED
-            if stops >> present & 1 and phase != 1:  # a transfer's sample is not a generation
-                stopped = True
-                break
+            if may_stop >> present & 1 and phase != 1:  # a transfer's sample is not a generation
+                stopped = stops >> present & 1 != 0 or _has_taken_over(tables, work)
+                if stopped:
+                    break
             scale = size / weight
             if pooled * scale > pool_limit:
                 if pool_limit:

@@ -67,9 +67,9 @@ def make_transitions(sides: Sequence[LifeCycle], takeover: float = 1.0) -> Trans
     by_rule: list[list[_Part]] = [[] for _ in range(SWEEP + 1)]
     for number, side in enumerate(sides):
         for rule, stage in ((BEFORE, side.before), (AFTER, side.after), (SWEEP, side.sweep)):
-            for parts in _conditioned_rules(stage, side.adapted, number * classes):
-                for own, part in zip(by_rule[rule:], parts, strict=False):  # SWEEP takes one
-                    own.append(part)
+            for parts in _rules(stage, side.adapted, number * classes, conditioned=rule != SWEEP):
+                for condition, part in enumerate(parts):
+                    by_rule[rule + condition].append(part)
     every = (part for parts in by_rule for part in parts)
     whole = _Part(*map(np.concatenate, zip(*every, strict=True)))
 
@@ -97,21 +97,20 @@ def make_transitions(sides: Sequence[LifeCycle], takeover: float = 1.0) -> Trans
     )
 
 
-def _conditioned_rules(
-    stage: Stage, adapted: NDArray[np.bool_], offset: int
+def _rules(
+    stage: Stage, adapted: NDArray[np.bool_], offset: int, conditioned: bool
 ) -> Iterator[list[_Part]]:
-    """Yield the full rule, the rule given no adapted birth, and given one, some classes at a time.
+    """Yield the full rule, and if `conditioned` the rules given no adapted birth and given one.
 
-    `offset` is added to every offspring's class.
+    They come for some classes at a time. `offset` is added to every offspring's class.
     """
     donates = stage.uptake()[0]  # [allele, class]
     for rows, target, chance in stage.offspring():  # [class], and twice [class, offspring]
         fitness, is_birth = stage.fitness.ravel()[rows], ~adapted[rows, None] & adapted[target]
-        parts = [
-            _ranked(fitness, target, kept, donates, offset)
-            for kept in (chance, chance * ~is_birth, chance * is_birth)
-        ]
-        parts[NO_BIRTH] = parts[NO_BIRTH]._replace(birth=parts[BIRTH].weight)
+        kept = [chance, chance * ~is_birth, chance * is_birth] if conditioned else [chance]
+        parts = [_ranked(fitness, target, each, donates, offset) for each in kept]
+        if conditioned:
+            parts[NO_BIRTH] = parts[NO_BIRTH]._replace(birth=parts[BIRTH].weight)
         yield parts
 
 
