@@ -39,6 +39,7 @@ parts:
   - caption: From a laboratory's data
     chapters:
       - file: book/22-fold-increase
+      - file: book/23-measured-valleys
   - caption: Teaching
     chapters:
       - file: book/assignments/index

@@ -14,6 +14,7 @@ from simcore import equations
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "book" / "reference").glob("*.md"))]
+FILES = {"condition": "counts.csv", "genotype": "growth.csv"}  # by their first header
 BLOCK = re.compile(
     r"(<!-- not run -->\s*)?^```(python|toml|text|console|bash)\n(.*?)^```", re.M | re.S
 )
@@ -34,8 +35,8 @@ def script_of(page):
         if language == "python":
             steps.append(text)
         elif language == "text":
-            if text.startswith("condition,"):
-                steps.append(f"__import__('pathlib').Path('counts.csv').write_text({text!r})")
+            if name := FILES.get(text.partition(",")[0]):
+                steps.append(f"__import__('pathlib').Path({name!r}).write_text({text!r})")
         elif language == "toml":
             name = re.match(r"# (\S+\.toml)", text)[1]
             steps.append(f"__import__('pathlib').Path({name!r}).write_text({text!r}, 'utf-8')")
