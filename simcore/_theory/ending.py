@@ -28,6 +28,7 @@ from simcore._theory.steps import Pace, cut_into_steps, step_ages
 SLOWEST = 1e3 / HORIZON  # a slower AB would hardly finish its sweep within the horizon
 DECLINE = 30  # e-folds, after which the lines that are left fall in step with their frequency
 EXACT_CYCLES = 2  # while v / n is far from both 0 and rest, where `rewind` is least exact
+NO_BIRTHS = 1e-250  # fewer are too few to divide by
 SLOW_LOADS = 3  # the slowest AB get their own C. Among the others, C / speed hardly changes
 
 
@@ -110,10 +111,11 @@ def typical_log_odds(
     births = resident.births.ravel()[classes - resident.numbers.size] * beats_drift
     wanted = np.maximum(log_odds - ends, 0) @ births  # [deadline]
 
-    # The excess is piecewise linear in the end, with a corner at each of the log odds.
-    typical = np.full(len(deadlines), ends[0])
-    for row in np.flatnonzero(wanted):
-        corners = np.sort(np.r_[log_odds[row], ends.min()])[::-1]
-        excess = np.maximum(log_odds[row] - corners[:, None], 0) @ births
-        typical[row] = np.interp(wanted[row], excess, corners)
-    return typical
+    # Suppose that only the k highest log odds are past the end, and solve for it. Any wrong k
+    # undercounts the excess, and so gives too low an end.
+    order = np.argsort(-log_odds)  # [deadline, k]
+    counted = np.cumsum(births[order], axis=1)
+    summed = np.cumsum(births[order] * np.take_along_axis(log_odds, order, axis=1), axis=1)
+    solutions = np.full_like(counted, ends.min())
+    np.divide(summed - wanted[:, None], counted, out=solutions, where=counted > NO_BIRTHS)
+    return np.where(wanted > 0, solutions.max(axis=1).clip(ends.min(), ends.max()), ends[0])

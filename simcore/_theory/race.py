@@ -19,7 +19,7 @@ from simcore._theory.distribution import Hazard
 from simcore._theory.exits import Exits
 from simcore._theory.resident import cycle_length
 
-POINTS_PER_DEADLINE = 16  # in the sum over the moment of the first takeover
+POINTS_PER_DEADLINE = 8  # in the sum over the moment of the first takeover
 HOPELESS = 1e-70  # a smaller chance of not having adapted counts as this
 
 
