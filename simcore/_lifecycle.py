@@ -133,12 +133,12 @@ class Stage:
         """Return part of `mutation_matrix`, for two rising lists of flat classes."""
         strain, load = np.divmod(parents[:, None], self.classes)  # [parent, 1]
         child, childs_load = np.divmod(children, self.classes)  # [child]
-        first, last = strain[0, 0], strain[-1, 0]
-        at_loci = self.locus_mutation(slice(first, last + 1))[strain - first, load, child]
         gained = np.clip(childs_load - load, -1, self._background.shape[-1] - 1)
         absorbing = (childs_load == self.classes - 1).astype(int)
         rate_of = strain if self.at_parents_rate else child
-        return at_loci * self._background[absorbing, rate_of, load, gained]
+        return (
+            self._at_loci[strain, load, child] * self._background[absorbing, rate_of, load, gained]
+        )
 
     def unchanged(self) -> Floats:
         """Return the diagonal of `mutation_matrix`, as [strain, load]."""
@@ -147,6 +147,10 @@ class Stage:
         no_load = np.exp(-self.U)
         no_load[:, -1] = 1  # the last class absorbs
         return (1 - self.mu) ** free[:, None] * no_load
+
+    @cached_property
+    def _at_loci(self) -> Floats:
+        return self.locus_mutation()
 
     @cached_property
     def _background(self) -> Floats:

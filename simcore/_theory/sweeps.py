@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simcore._lifecycle import WILD, Indices, LifeCycle
+from simcore._lifecycle import SINGLE, WILD, Indices, LifeCycle
 from simcore._strategies import Floats
 from simcore._theory.ending import SLOWEST, Goal, log_lines, typical_log_odds
 from simcore._theory.exits import Exits
@@ -15,6 +15,8 @@ from simcore._theory.resident import HORIZON, History, Resident, ancestors, cycl
 from simcore._theory.steps import Pace, cut_into_steps, step_ages, times_of_change
 
 RARE_LOAD = 1e-5  # a share of a strain that is too small to matter as a source of AB
+STEADY = 500  # times a lag that all winners have, which then moves the hazard by 0.2%
+SLOW_STEADY = 50  # times a lag that only some have, or that is mostly long over
 MOST_WEIGHTS = 2e7  # held at once, over generations, classes and steps: 160 MB
 
 # Deadlines, in units of the first sweeps' length. They are 5% apart near 1, where the share that
@@ -52,6 +54,7 @@ class Sweeps:
         climbed = (resident.rate + self.speed) * resident.after.times - resident.after.growth
         sweep = float(np.interp(climb, np.maximum.accumulate(climbed), resident.after.times))
         deadlines = np.unique(np.r_[1, np.round(sweep * DEADLINES).clip(1, HORIZON)])
+        deadlines = deadlines[: np.searchsorted(deadlines, self._steady_from(sweep)) + 1]
         ends = goal.log_odds(self._log_c)
         typical = typical_log_odds(life, resident, s, self._classes, self._speeds, ends, deadlines)
         theta = np.exp(-np.euler_gamma - typical)  # [deadline]
@@ -65,6 +68,14 @@ class Sweeps:
             pace = replace(pace, sweep=0)
             hazard += era_hazard(life, resident.before, wild, mutants, weights, change, pace)[0]
         return deadlines, hazard
+
+    def _steady_from(self, sweep: float) -> float:
+        """Find a time from which the hazard is in proportion to time, and needs no deadlines."""
+        costs = 1 - self.life.after.fitness[SINGLE : len(self.resident.numbers), 0]
+        lifetime = 1 / max(costs.min() * cycle_length(self.life), SLOWEST)  # of an intermediate
+        slowest_sweep = sweep * self.speed / self._speeds[-1]
+        settled = self.resident.after.times[-2]
+        return float(max(STEADY * max(sweep, lifetime), SLOW_STEADY * max(slowest_sweep, settled)))
 
     def _pace(self, sweep: float) -> Pace:
         stage, s = self.life.after, self.s * cycle_length(self.life)
