@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from simcore._params import Params
 from simcore._strategies import CM, NM, SIM, Continuous, Mixed, SIMe
 from simcore._strategies import NAMED as _NAMED
+from simcore._valley import Valley, local_peaks
 from simcore._version import __version__
 from simcore._warnings import (
     ApproximationWarning,
@@ -19,6 +20,8 @@ from simcore._warnings import (
 if TYPE_CHECKING:
     from simcore._experiment.assay import Assay
     from simcore._experiment.assay_files import read_assays
+    from simcore._experiment.flasks import estimate_tau
+    from simcore._experiment.landscape_files import read_landscape
     from simcore._experiment.planner import plan_experiment
     from simcore._experiment.rates import fold_increase, mutation_rate
     from simcore._simulation.compete import compete
@@ -46,14 +49,18 @@ __all__ = [
     "SIMe",
     "StandingVariationWarning",
     "TruncationWarning",
+    "Valley",
     "__version__",
     "balance",
     "compete",
+    "estimate_tau",
     "fold_increase",
+    "local_peaks",
     "mutation_rate",
     "plan_experiment",
     "predict",
     "read_assays",
+    "read_landscape",
     "read_results",
     "simulate",
     "summarize",
@@ -69,11 +76,13 @@ _MODULES = {
     "Assay": "_experiment.assay",
     "balance": "_theory.balance",
     "compete": "_simulation.compete",
+    "estimate_tau": "_experiment.flasks",
     "fold_increase": "_experiment.rates",
     "mutation_rate": "_experiment.rates",
     "plan_experiment": "_experiment.planner",
     "predict": "_theory.predict",
     "read_assays": "_experiment.assay_files",
+    "read_landscape": "_experiment.landscape_files",
     "read_results": "_sweep.results",
     "simulate": "_simulation.simulate",
     "summarize": "_simulation.summarize",

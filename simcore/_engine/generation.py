@@ -30,7 +30,7 @@ from simcore._engine.layout import (
     slot_for,
 )
 from simcore._engine.population import Population
-from simcore._engine.transitions import Transitions
+from simcore._engine.transitions import ADAPTED, ANY_RESIDENT, Transitions
 
 # These four set the speed, not the distribution.
 LAYOUT_LIFE = 200  # generations: long enough to repay a layout, short enough to drop empty slots
@@ -68,15 +68,19 @@ def advance(
     # With transfers, phase 0 is the transfer and the others are generations.
     phase, last_phase = population.phase[0], len(tables.cycle) - 1
     stopped, per_head = False, 1 / size
+    may_stop = stops  # a mix of both types also stops it, if it counts as only the adapted
+    if tables.takeover < 1 and stops >> ADAPTED & 1:
+        may_stop |= 1 << ANY_RESIDENT
     while done < generations and not (stopped or work.cancelled[0]):
         lay_out(tables, work, population, rule, size)
         layout_end, pool_limit = min(done + LAYOUT_LIFE, generations), 0.0
         largest, second = NOT_CHOSEN, NOT_CHOSEN
         while done < layout_end:
             weight, birth, pooled, present = _reproduce(work)
-            if stops >> present & 1 and phase != 1:  # a transfer's sample is not a generation
-                stopped = True
-                break
+            if may_stop >> present & 1 and phase != 1:  # a transfer's sample is not a generation
+                stopped = stops >> present & 1 != 0 or _has_taken_over(tables, work)
+                if stopped:
+                    break
             scale = size / weight
             if pooled * scale > pool_limit:
                 if pool_limit:
@@ -135,6 +139,17 @@ def _reproduce(work: Workspace) -> tuple[float, float, float, int]:
         flow = work.flows[place]
         slots[flow["target"]]["mean"] += slots[flow["parent"]]["count"] * flow["share"]
     return weight, birth, pooled, present
+
+
+@helper
+def _has_taken_over(tables: Transitions, work: Workspace) -> bool:
+    """Tell if the adapted type has reached the share that counts as fixed."""
+    adapted, size = 0, 0
+    for place in range(work.used[SLOTS]):
+        slot = work.slots[place]
+        adapted += slot["count"] * (slot["kind"] == ADAPTED)
+        size += slot["count"]
+    return adapted / size >= tables.takeover
 
 
 @helper
@@ -242,11 +257,12 @@ def _place_pooled(
     place = 0
     while work.slots[place]["pooled"] < for_parent:
         place += 1
-    parent, rank = work.slots[place]["index"], int64(work.slots[place]["first_pooled"])
-    position = for_class * tables.tail[rule, parent, rank]
-    while tables.tail[rule, parent, rank + 1] > position:
-        rank += 1
-    target = tables.target[rule, parent, rank]
+    slot = work.slots[place]
+    entry = tables.first[rule, slot["index"]] + int64(slot["first_pooled"])
+    position = for_class * tables.tail[entry]
+    while tables.tail[entry + 1] > position:
+        entry += 1
+    target = tables.target[entry]
     for allele in range(len(work.uptake)):
         for_allele -= work.uptake[allele]
         if for_allele < 0:

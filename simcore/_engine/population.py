@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from simcore._engine.draws import padded_zeros
 from simcore._engine.jit import helper, int64
-from simcore._engine.transitions import Transitions
+from simcore._engine.transitions import ADAPTED, Transitions
 
 FOUNDER = int64(0)  # the class with no mutation at all
 
@@ -62,11 +62,14 @@ def start_as_clone(population: Population, index: int, size: int) -> None:
 
 @helper
 def types_present(tables: Transitions, population: Population) -> int:
-    """Return the bits of the types that are present."""
-    present = int64(0)
+    """Return the bits of the types that are present, or only ADAPTED once that has taken over."""
+    present, adapted, size = int64(0), 0, 0
     for place in range(population.used[0]):
-        present |= int64(tables.kind[population.occupied[place]])
-    return present
+        index = population.occupied[place]
+        present |= int64(tables.kind[index])
+        adapted += population.counts[index] * (tables.kind[index] == ADAPTED)
+        size += population.counts[index]
+    return ADAPTED if tables.takeover < 1 and adapted / size >= tables.takeover else present
 
 
 @helper
@@ -89,3 +92,18 @@ def check_loads(tables: Transitions, population: Population) -> tuple[bool, bool
         all_loaded &= load > 0
         in_last_class |= load == tables.load[-1]
     return all_loaded, in_last_class
+
+
+@helper
+def commonest_adapted(tables: Transitions, population: Population) -> int:
+    """Return the group that has the most adapted individuals. Of two that tie, it is the later."""
+    winner, most = 0, 0
+    for place in range(population.used[0]):
+        index = population.occupied[place]
+        if tables.kind[index] == ADAPTED:
+            group, count = tables.group[index], 0
+            for other in population.occupied[: population.used[0]]:
+                count += population.counts[other] * (tables.group[other] == group)
+            if count > most or count == most and group > winner:
+                winner, most = group, count
+    return winner

@@ -183,7 +183,8 @@ def _has_content(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         start = file.read(10_000)
-    headers = (header(summary, format) for summary in (False, True) for format in (1, FORMAT))
+    formats = range(1, FORMAT + 1)
+    headers = (header(summary, format) for summary in (False, True) for format in formats)
     return not any(each.encode().startswith(start) for each in headers)
 
 
@@ -259,7 +260,7 @@ def _run(
 def _warn_of_long_runs(points: list[Point]) -> None:
     """Warn of the first point that may run for hours. Unlike the others, this cannot wait."""
     for point in points:
-        if point.params.recombination or point.options["until"] == "fixation":
+        if point.params.recombination or point.options["until"] != "fate":
             options = Options(**point.options)
             sides = life_cycles(point.params, point.strategies, options)
             if caution := long_run_warning(point.params, sides, options):

@@ -8,17 +8,28 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simcore._sweep.columns import CHUNK, FLAG, NUMBER, OPTIONAL, TEXT, columns_of
+from simcore._sweep.columns import (
+    CHUNK,
+    ENDING,
+    FLAG,
+    GENOTYPE,
+    NUMBER,
+    OF_A_VALLEY,
+    OPTIONAL,
+    TEXT,
+    columns_of,
+)
 
 # From version 3, pandas copies a shared column before it changes it.
 COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
+DTYPES = {TEXT: object, ENDING: object, GENOTYPE: object, NUMBER: float, FLAG: bool}
 
 
 class Column:
     """Values of one kind, some perhaps missing. A chunk holds each distinct one once."""
 
     def __init__(self, kind: str) -> None:
-        self.dtype = np.dtype({TEXT: object, NUMBER: float, FLAG: bool}.get(kind, np.int64))
+        self.dtype = np.dtype(DTYPES.get(kind, np.int64))
         self.chunks: list[tuple[NDArray[Any], ...]] = []
 
     def extend(self, distinct: Sequence[Any], codes: NDArray[Any]) -> "Column":
@@ -80,8 +91,11 @@ class Stored:
             if group[0] in self.rows and self.rows[group[0]].isna().all():
                 for unused in group:
                     del self.rows[unused]
+        left_out = () if self.points["valley"].notna().any() else OF_A_VALLEY
         columns = {
-            name: _series(_without_needless_mask(column)) for name, column in self.rows.items()
+            name: _series(_without_needless_mask(column))
+            for name, column in self.rows.items()
+            if name not in left_out
         }
         # Equal columns, such as the empty ones, share their memory.
         alike: dict[str, pd.Series[Any]] = {}

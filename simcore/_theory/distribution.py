@@ -16,16 +16,18 @@ CERTAIN = 5  # the logarithm of a hazard that leaves no population unadapted: ex
 MOST_E_FOLDS = 600  # of time past the last deadline. A float ends at exp(709)
 NEARLY_ALL = 1 - 1e-7  # counts as 1, or rounding, over a long horizon, would add to the mean
 ROUNDING = 1e-9  # of a cycle
+STEP_WIDTH = 0.6  # in log odds: the sharpest step that `_mixture` can make without ripples
+MOST_NARROWING = 0.2  # of a spread. What is left below that is within the fit's own error
 
 
 @dataclass(frozen=True, eq=False)
 class AdaptationTime:
-    """The distribution of the generations from the change until AB is fixed.
+    """The distribution of the generations from the change until a population has adapted.
 
     Attributes
     ----------
     mean : float
-        In generations; infinite if AB never fixes.
+        In generations; infinite if AB never spreads.
     """
 
     mean: float
@@ -34,7 +36,7 @@ class AdaptationTime:
     _cycle: int = field(repr=False)  # generations in a cycle
 
     def share_by(self, generations: ArrayLike) -> Any:
-        """Give the share of populations in which AB is fixed by a deadline.
+        """Give the share of populations that have adapted by a deadline.
 
         Parameters
         ----------
@@ -57,7 +59,7 @@ class AdaptationTime:
         return _float_or_array(np.interp(cycles, self._cycles, self._shares))
 
     def quantile(self, p: ArrayLike) -> Any:
-        """Give the first generation by which AB is fixed in a share p of populations.
+        """Give the first generation by which a share p of populations has adapted.
 
         Parameters
         ----------
@@ -81,7 +83,7 @@ class AdaptationTime:
         early, late = self._cycles[above - 1], self._cycles[above]
         part = np.minimum(p - low, high - low) / np.where(high > low, high - low, 1)
         cycles = np.ceil(early + part * (late - early) - ROUNDING)
-        generations = np.maximum(_generation_of(cycles, self._cycle), 0)
+        generations = np.maximum(_generation_of(cycles, self._cycle), 0) * (p > 0)
         never = (p > self._shares[-1]) | (p == 1)
         return _float_or_array(np.where(never, math.inf, generations))
 
@@ -108,63 +110,104 @@ def _float_or_array(values: Any) -> Any:
 NEVER = AdaptationTime(math.inf, np.array([0.0, 1.0]), np.zeros(2), 1)
 
 
-def distribution(deadlines: Floats, hazard: Floats, speed: float, length: int) -> AdaptationTime:
-    """Turn the hazard, -ln E[exp(-theta * odds)] at each deadline, into E[exp(-C / odds)].
+class Hazard:
+    """A smooth curve through the hazard at some deadlines, which goes on until it is certain."""
 
-    `_mixture` writes the second as a sum over several values of theta. While the odds grow at the
-    rate `speed`, a larger theta does what a later deadline would, so one curve serves for all.
+    def __init__(self, deadlines: Floats, hazard: Floats) -> None:
+        from scipy.interpolate import Akima1DInterpolator  # only now: it is slow to import
+
+        log_time, log_hazard = np.log(deadlines[hazard > 0]), np.log(hazard[hazard > 0])
+        # Past the last deadline, the hazard is in proportion to time.
+        e_folds = np.arange(1, max(CERTAIN - log_hazard[-1], 2))
+        self._log_time = np.r_[log_time, log_time[-1] + e_folds]
+        self._log_hazard = np.r_[log_hazard, log_hazard[-1] + e_folds]
+        self._curve = Akima1DInterpolator(self._log_time, self._log_hazard, method="makima")
+
+    def __call__(self, times: Floats) -> Floats:
+        """Interpolate the hazard. It is 0 before the first deadline."""
+        log_time, (first, last) = np.log(np.maximum(times, ROUNDING)), self._log_time[[0, -1]]
+        return np.exp(self._curve(log_time.clip(first, last))) * (log_time >= first)
+
+    def points(self, per_deadline: int, later: float = math.inf) -> Floats:
+        """List whole times between the deadlines, until `later` than the hazard is certain."""
+        knots = np.arange(len(self._log_time))
+        between = np.arange(0, len(knots), 1 / per_deadline)
+        times = np.unique(np.exp(np.interp(between, knots, self._log_time)).round())
+        certain = np.exp(self._log_time[self._log_hazard > CERTAIN].min(initial=np.inf))
+        return times[: np.searchsorted(times, certain + later) + 1]
+
+
+def ever_rises(hazard: Floats) -> bool:
+    """Say whether the hazards at the deadlines make a curve that a float can follow to its end."""
+    return bool(
+        (hazard > 0).sum() >= FEWEST_KNOTS and hazard[-1] > math.exp(CERTAIN - MOST_E_FOLDS)
+    )
+
+
+def distribution(
+    deadlines: Floats, hazard: Floats, speed: float, length: int, *, sharp: bool
+) -> AdaptationTime:
+    """Turn the hazard, -ln E[exp(-theta * odds)] at each deadline, into the share that has adapted.
+
+    That share is E[exp(-C / odds)], or if the goal is `sharp` the chance that the odds are past it.
+    `_mixture` writes either as a sum over several values of theta. While the odds grow at the rate
+    `speed`, a larger theta does what a later deadline would, so one curve serves for all.
     """
-    from scipy.interpolate import Akima1DInterpolator  # only now: it is slow to import
-
-    positive = hazard > 0
-    if positive.sum() < FEWEST_KNOTS or hazard[-1] < math.exp(CERTAIN - MOST_E_FOLDS):
-        return NEVER
-    log_time, log_hazard = _extended(np.log(deadlines[positive]), np.log(hazard[positive]))
-    curve = Akima1DInterpolator(log_time, log_hazard, method="makima")
-    shifts, parts = _mixture()
+    if sharp:  # such a goal is reached in any generation of a cycle
+        deadlines, speed, length = deadlines * length, speed / length, 1
+    curve = Hazard(deadlines, hazard)
+    shifts, parts = _mixture(sharp)
     delays = shifts / speed  # [term], in cycles
-
-    knots = np.arange(len(log_time))
-    between = np.arange(0, len(log_time), 1 / POINTS_PER_DEADLINE)
-    cycles = np.unique(np.exp(np.interp(between, knots, log_time)).round())
-    # There is nothing to compute once even the earliest term is certain.
-    certain_from = np.exp(log_time[log_hazard > CERTAIN].min(initial=np.inf))
-    cycles = cycles[: np.searchsorted(cycles, certain_from - delays.min()) + 1]
-
-    log_delayed = np.log(np.maximum(cycles + delays[:, None], ROUNDING))  # [term, point]
-    hazards = np.exp(curve(log_delayed.clip(log_time[0], log_time[-1])))
-    hazards[log_delayed < log_time[0]] = 0
-    shares = parts @ -np.expm1(-hazards)
+    cycles = curve.points(POINTS_PER_DEADLINE, later=-delays.min())
+    shares = parts @ -np.expm1(-curve(cycles + delays[:, None]))
     # The sum is rough in the far left tail, where it can dip below zero.
     shares = np.minimum.accumulate(shares[::-1])[::-1].clip(0, 1)
     shares[shares > NEARLY_ALL] = 1
 
     cycles = np.r_[cycles[0] - 1, cycles]
     shares = np.r_[0, shares / shares[-1]]
+    if sharp:
+        shares = _narrowed(cycles, shares, STEP_WIDTH / speed)
     # The mean is the sum, over whole cycles, of the share not yet adapted. That is its area + 1/2.
-    mean = cycles[0] + np.trapezoid(1 - shares, cycles) + 0.5
+    mean = _area(cycles, shares) + 0.5
     return AdaptationTime(float(_generation_of(mean, length)), cycles, shares, length)
 
 
-def _extended(log_time: Floats, log_hazard: Floats) -> tuple[Floats, Floats]:
-    """Go on past the last deadline, with a hazard in proportion to time, until it is certain."""
-    e_folds = np.arange(1, max(CERTAIN - log_hazard[-1], 2))
-    return np.r_[log_time, log_time[-1] + e_folds], np.r_[log_hazard, log_hazard[-1] + e_folds]
+def _area(cycles: Floats, shares: Floats) -> float:
+    """Integrate the share that has not adapted, from the change onwards."""
+    return float(cycles[0] + np.trapezoid(1 - shares, cycles))
+
+
+def _narrowed(cycles: Floats, shares: Floats, blur: float) -> Floats:
+    """Draw the curve in towards its mean, to take out a standard deviation of `blur` cycles.
+
+    It matters only where all populations adapt at nearly the same time.
+    """
+    early, late = np.interp([0.16, 0.84], shares, cycles)  # a standard deviation to each side
+    factor = math.sqrt(max(1 - (2 * blur / (late - early)) ** 2, MOST_NARROWING**2))
+    outwards = (cycles - _area(cycles, shares)) * (1 / factor - 1)
+    return np.interp(cycles + outwards, cycles, shares)
 
 
 @cache
-def _mixture() -> tuple[Floats, Floats]:
-    """Fit shifts d and parts w, so that exp(-1/z) = sum of w * (1 - exp(-z * exp(d - 2 gamma))).
+def _mixture(sharp: bool) -> tuple[Floats, Floats]:
+    """Fit shifts d and parts w, so that the sum of w * (1 - exp(-z * exp(d))) is the goal's curve.
 
-    The fit holds to 0.001. The parts sum to 1 and the shifts average 0, so that a long wait stays
-    exactly as it is.
+    Here z is theta * odds. The curve is exp(-C / odds), or a narrow step with the same mean log
+    odds. The parts sum to 1 and the shifts average 0, so that a long wait stays exactly as it is.
     """
+    from scipy.special import ndtr
+
     shifts = np.arange(-7, 5.5, 0.5)  # [term]
-    z = np.exp(np.arange(-8, 14, 0.05))  # from where both sides are 0 to where both are 1
-    terms = -np.expm1(-z[:, None] * np.exp(shifts - 2 * np.euler_gamma))
+    log_z = np.arange(-9, 13, 0.05)  # from where both sides are 0 to where both are 1
+    terms = -np.expm1(-np.exp(log_z[:, None] + shifts))
+    if sharp:
+        curve = ndtr((log_z + np.euler_gamma) / STEP_WIDTH)
+    else:
+        curve = np.exp(-np.exp(-log_z - 2 * np.euler_gamma))
     weak, strong = 0.01, 1e4  # weights in the least squares
     equations = [
-        (terms, np.exp(-1 / z)),
+        (terms, curve),
         (weak * np.eye(len(shifts)), np.zeros(len(shifts))),  # small parts, which magnify no error
         (strong * np.ones(len(shifts)), strong),  # they sum to 1
         (strong * shifts, 0),  # the shifts average 0

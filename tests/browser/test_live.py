@@ -74,6 +74,7 @@ def test_times_follow_pythons(show, replicates):
     root, pvalues = show(Live("race")), {}
     for params, strategy in CASES:
         options = asdict(params) | asdict(strategy) | {"strategy": type(strategy).__name__}
+        del options["valley"]
         times = root.evaluate(SIMULATE, options | {"replicates": replicates, "seed": 1})
         runs = simulate(params, strategy, 4 * replicates, seed=1, until="fixation")
         assert len(times) == replicates

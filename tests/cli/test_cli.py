@@ -65,7 +65,7 @@ def test_what_cannot_be_read_names_the_cause(run, options, message):
 def test_released_columns_keep_their_places(run):
     released = "strategy,N,U,s,H,beta,classes,method,appearance_time,fixation_probability,"
     assert run("predict --format csv").out.startswith(released + "adaptation_rate,version,")
-    assert run(f"simulate {QUICK} --format csv").out.split()[0].endswith(",recombination,burn_in")
+    assert run(f"simulate {QUICK} --format csv").out.split()[0].endswith(",burn_in,valley")
 
 
 def test_the_wider_model_has_flags(run):
@@ -99,6 +99,12 @@ def test_time_to_adapt_in_each_format(run):
     assert {k: float(v) for k, v in shown.items()} == pytest.approx(expected, rel=1e-3)
     example = run("time-to-adapt --help").out.split("Example:")[1].splitlines()[1]
     assert "quantile_0.9" in run(example.strip().removeprefix("simcore")).out
+
+
+def test_time_to_adapt_takes_a_share(run):
+    row = json.loads(run("time-to-adapt --N 1e9 --until 0.5 --format json").out)
+    assert row["until"] == 0.5
+    assert row["mean"] == simcore.time_to_adapt(Params(N=1e9), simcore.NM(), until=0.5).mean
 
 
 def test_json_has_no_infinity(run):
