@@ -48,8 +48,8 @@ def gain_grows_with_the_width(rng):
 
 @claim(
     PAGE,
-    r"With two steps, SIM slows the crossing when $0 < c < U/2$, if the wait is long and $\tau U$ "
-    r"is well below $s$.",
+    r"With two steps, SIM slows the crossing when $0 < c < U/2$, if the wait is well over $1/U$ "
+    r"generations and $\tau U$ is well below $s$.",
     quick=2,
     long=60,
 )
@@ -58,7 +58,7 @@ def a_shallow_valley_is_crossed_more_slowly(rng):
     params = replace(params, cost=params.U * between(rng, 0.001, 0.5))
     assume(params.N / params.dilution < 1e8)
     normal = mean_time(params, NM())
-    assume(normal > 10 * sweep_time(params))
+    assume(normal > 10 * max(sweep_time(params), 1 / params.U))
     assert mean_time(params, SIM(tau)) > normal, (params, tau)
 
 

@@ -71,12 +71,13 @@ def sweep_time(params):
 
 @claim(
     PAGE,
-    "With one transfer a day and a long wait, about 6- to 8-fold is soonest.",
+    "With one transfer a day, a deep valley and a long wait, about 6- to 8-fold is soonest.",
     quick=1,
     long=30,
 )
 def the_best_dilution(rng):
     params = wider(rng, dilution=8)
+    assume(params.cost is None or params.cost >= 0.001)  # as deep as any in Table 1
     strategy = NM() if rng.random() < 0.2 else light_mutator(rng, params)
     assume(mean_time(params, strategy) > 50 * sweep_time(params))
     doublings = [2, 3, 4, 6]

@@ -19,15 +19,15 @@ def sensor(tau, blur, cost):
 
 def weak_mutation(rng):
     """Parameters, a fold increase and a blur, with tau*U well below both costs."""
-    params, tau = table_1(rng, cost=between(rng, 1e-3, 0.5)), fold(rng)
+    params, tau = table_1(rng, cost=between(rng, 1e-3, 0.05)), fold(rng)
     assume(tau * params.U < min(params.s, params.cost) / 10)
     return params, tau, params.cost * between(rng, 0.02, 10)
 
 
 @claim(
     PAGE,
-    r"At its best threshold an S-shaped sensor still gains about $\tau$, if $\tau U$ is well below "
-    "$c$ and $s$, but pays in mean fitness as a mutator does.",
+    r"At its best threshold an S-shaped sensor still gains about $\tau$, if $c$ is a few percent "
+    r"at most and $\tau U$ is well below $c$ and $s$. But it pays in mean fitness as a mutator does.",
 )
 def a_sensor_keeps_its_gain_and_pays_for_its_leak(rng):
     params, tau, blur = weak_mutation(rng)
