@@ -82,7 +82,7 @@ def test_a_table_saved_by_pandas_is_read_back(summary, options, tmp_path):
 def test_editing_one_column_of_a_table_leaves_the_others():
     table = sweep(strategies="NM", **SMALL)
     table.loc[0, ["k", "label", "steps"]] = [1.0, "mine", 3]
-    assert table[["tau_cm", "cost", "resident"]].isna().all().all() and table.format[0] == 2
+    assert table[["tau_cm", "cost", "resident"]].isna().all().all() and table.format[0] == 3
 
 
 def test_an_until_above_the_blocks_means_in_format_1_what_it_did():
