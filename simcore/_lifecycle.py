@@ -1,24 +1,21 @@
-"""Fitness, mutation, recombination and transfers: the only place where the biology is coded.
+"""Fitness, mutation, recombination and transfers. With `_strains`, this is all the biology.
 
 A class is a (strain, load) pair. Flat arrays list all loads of the first strain, then of the next.
-A strain is a genotype at the loci, or where the loci are alike, all those with as many mutations.
-The start, ab, comes first, then the others that are not AB by their number of mutations, and then
-every AB from the least fit. So mutation leads only to later classes. With recombination the
-strains are ab, Ab, aB and AB, and a strain's number has a bit for each locus.
+`_strains` says what a strain is, and their order, in which mutation leads only to later classes.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simcore._params import MAX_CLASSES, Params
+from simcore._strains import Strains, strains_of
 from simcore._strategies import Floats, Strategy, describe, folds, power
-from simcore._valley import Valley
 
 WILD, SINGLE, ADAPTED = 0, 1, -1  # strains: the start, a neighbour of it, and the fittest AB
 PAPER_CLASSES = 25  # load classes in the paper's simulations
@@ -33,34 +30,6 @@ STRAINS_AT_A_TIME = 8  # whose offspring are tabulated together: all of them, un
 MAX_OUTCOMES = 20_000_000  # pairs of a parent's class and an offspring's: about a gigabyte
 
 Indices = NDArray[np.intp]
-
-
-class Fitness(NamedTuple):
-    """Fitness in one environment, as factor * (1 - s)^(bad + load).
-
-    Alleles that cost s each are counted in `bad`, so that equally many of them tie exactly.
-    """
-
-    factor: Floats  # [genotype] or [strain]
-    bad: Indices  # the same
-
-
-@dataclass(frozen=True, eq=False)
-class Strains:
-    """The landscape at the loci, whether it was measured or is given by H, cost and steps."""
-
-    loci: int
-    mutated: Indices  # [strain]: its loci that differ from the start's
-    first_adapted: int  # this strain and the later ones are AB
-    ways: Indices  # [parent, child]: genotypes of the child's strain that the parent can become
-    before: Fitness
-    after: Fitness
-    names: tuple[str, ...]  # [strain]: its genotype in a Valley. Empty without one
-
-    @property
-    def ways_by_one_step(self) -> Indices:
-        """The ways, [parent, child], in which exactly one locus mutates."""
-        return self.ways * (self.mutated == self.mutated[:, None] + 1)
 
 
 @dataclass(frozen=True)
@@ -303,51 +272,6 @@ def _check_size(before: Stage, after: Stage) -> None:
             f"{highest:g}, has {outcomes:,} kinds of birth, past the limit of {MAX_OUTCOMES:,}: "
             "lower U, tau or classes, or use fewer loci"
         )
-
-
-@lru_cache(maxsize=16)  # each call of `stages` asks several times
-def strains_of(params: Params) -> Strains:
-    """Give every genotype its fitness before and after the change, and gather them into strains.
-
-    A genotype is a number, with a bit set for each locus that differs from the start's.
-    """
-    valley = params.valley
-    loci = len(valley.start) if valley else params.steps
-    genotypes = np.arange(2**loci)
-    mutated = np.array([genotype.bit_count() for genotype in genotypes.tolist()])
-    names = _names(valley) if valley else []
-    if valley:
-        measured = np.array([valley.fitness[name] for name in names])
-        adapted, height = measured > 1, measured
-        before = Fitness(np.where(adapted, 1, measured), mutated * adapted)
-    else:
-        adapted, height = mutated == loci, np.full(len(genotypes), 1 + params.s * params.H)
-        before = Fitness(np.ones(len(genotypes)), mutated)
-        if params.cost is not None and params.cost != params.s:
-            before = Fitness(power(1 - params.cost, mutated), np.zeros_like(mutated))
-    after = Fitness(np.where(adapted, height, before.factor), before.bad * ~adapted)
-
-    # Genotypes that are alike share a strain, and the first of them stands for it.
-    alike = genotypes if valley or params.recombination else mutated
-    firsts = np.unique(alike, return_index=True)[1]
-    firsts = firsts[np.lexsort((np.where(adapted, height, mutated)[firsts], adapted[firsts]))]
-    parents = firsts[:, None]  # [strain, 1]
-    reached = np.where(adapted[parents], genotypes == parents, genotypes & parents == parents)
-    return Strains(
-        loci=loci,
-        mutated=mutated[firsts],
-        first_adapted=int(np.count_nonzero(~adapted[firsts])),
-        ways=reached.astype(np.intp) @ (alike[:, None] == alike[firsts]),
-        before=Fitness(before.factor[firsts], before.bad[firsts]),
-        after=Fitness(after.factor[firsts], after.bad[firsts]),
-        names=tuple(names[first] for first in firsts) if valley else (),
-    )
-
-
-def _names(valley: Valley) -> list[str]:
-    """Write each genotype as the valley does."""
-    loci, start = len(valley.start), int(valley.start, 2)
-    return [f"{start ^ genotype:0{loci}b}" for genotype in range(2**loci)]
 
 
 def _stage(params: Params, strategy: Strategy, classes: int, changed: bool) -> Stage:

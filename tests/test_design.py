@@ -13,7 +13,8 @@ import simcore
 
 PACKAGE = Path(simcore.__file__).parent
 CHECKS = {"_checks", "_settings", "_warnings", "_version", "_tables"}
-MODEL = CHECKS | {"_params", "_strategies", "_lifecycle", "_parsing", "_naming", "_valley"}
+MODEL = CHECKS | {"_params", "_strategies", "_valley", "_strains", "_lifecycle"}
+MODEL |= {"_parsing", "_naming"}
 # "" is the package itself, which offers every public call.
 SHOWING = MODEL | {"", "_theory", "_experiment", "_simulation", "_sweep"}
 FORWARDING = ["book", "plots", "explore"]

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simcore._lifecycle import strains_of
 from simcore._params import Params
 from simcore._simulation.options import Options
 from simcore._simulation.runs import run
+from simcore._strains import strains_of
 from simcore._strategies import Strategy
 
 

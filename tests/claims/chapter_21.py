@@ -27,7 +27,8 @@ def weak_mutation(rng):
 @claim(
     PAGE,
     r"At its best threshold an S-shaped sensor still gains about $\tau$, if $c$ is a few percent "
-    r"at most and $\tau U$ is well below $c$ and $s$. But it pays in mean fitness as a mutator does.",
+    r"at most and $\tau U$ is well below $c$ and $s$. "
+    "But it pays in mean fitness as a mutator does.",
 )
 def a_sensor_keeps_its_gain_and_pays_for_its_leak(rng):
     params, tau, blur = weak_mutation(rng)

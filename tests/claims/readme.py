@@ -2,6 +2,7 @@
 
 from simcore import CM, NM, SIM, Mixed, Params, SIMe, balance
 from tests.claims.chapter_11 import advantage, assert_simulation_agrees
+from tests.claims.chapter_23 import gains_in_the_survey
 from tests.claims.search import between, claim
 from tests.claims.weak import long_waits, weak_mutation
 
@@ -46,3 +47,12 @@ def mutators_need_a_large_population(rng):
     params = Params(N=round(size))
     assert (advantage(params, invader, NM()) > 0) == large, (params, invader)
     assert_simulation_agrees(rng, params, invader, favoured=large)
+
+
+claim(
+    PAGE,
+    "In 24 measured valleys of two steps, at that fold increase and 1e9 cells, SIM is 1.4 to 1.8 "
+    "times as fast as NM.",
+    quick=1,
+    long=1,
+)(gains_in_the_survey)
