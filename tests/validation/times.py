@@ -79,8 +79,8 @@ def replicates_for(params, strategy, theory, work):
 
 def errors(theory, seen):
     """Relative errors, as they are and as the least that sampling error leaves."""
-    seen, n = np.sort(seen), len(seen)
-    spread = seen.std(ddof=1) / seen.mean()
+    seen, n = np.sort(seen).clip(min=1), len(seen)  # a time of 0 has no relative error
+    spread = max(seen.std(ddof=1) / seen.mean(), 1e-6)  # all may end in one generation
     least, most = stats.gamma.interval(1 - LEVEL, n / spread**2, scale=spread**2 / n)
     found = {"mean": (theory.mean, seen.mean(), seen.mean() / most, seen.mean() / least)}
     for p in QUANTILES:
