@@ -12,32 +12,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simcore import CM, NM, SIM, Params, SIMe, Valley, local_peaks, read_landscape, time_to_adapt
+from simcore import CM, NM, SIM, Params, SIMe, time_to_adapt
 from tests.validation.families import between, seed
 from tests.validation.times import caught, draw_share, errors, simulated
+from tests.valleys import valleys_in
+from tools import public_landscapes
 
-DRUGS = "CTX ZOX ZTP SAM FEP CTT CXM CRO CPR CPD CEC CAZ ampicillin AMC AM"  # as headed
 FEWEST, MOST = 40, 2000  # replicates
-
-
-def valleys_of(landscape, scale="fitness"):
-    """One from each peak that has a fitter genotype."""
-    lower = [peak for peak in local_peaks(landscape) if landscape[peak] < max(landscape.values())]
-    return [Valley(landscape, peak, scale) for peak in lower]
 
 
 def miras_valleys(folder):
     """Name each valley in a download of Mira's table, wherever it is in the folder."""
-    path = next(folder.expanduser().rglob("Mira2015.csv"), None) if folder else None
+    path = folder and public_landscapes.find(folder)
     if path is None:
         print("Mira's valleys are skipped: they need DATA=folder, with Mira2015.csv in it")
         return {}
-    landscapes = {drug: dict(read_landscape(path, column=drug, log=10)) for drug in DRUGS.split()}
-    return {
-        f"{drug} {valley.start}": valley
-        for drug, landscape in landscapes.items()
-        for valley in valleys_of(landscape, "growth rate")
-    }
+    return {" ".join(key): valley for key, valley in public_landscapes.valleys(path).items()}
 
 
 def random_valley(rng, loci):
@@ -47,7 +37,7 @@ def random_valley(rng, loci):
         slope = np.array([name.count("1") for name in names]) * rng.choice([0, 0.5])
         fitness = np.exp(between(rng, 0.01, 0.5) * (slope + rng.normal(size=len(names))))
         fitness[rng.random(len(names)) < rng.choice([0, 0.2])] = 0
-        if valleys := valleys_of(dict(zip(names, fitness.round(5).tolist(), strict=True))):
+        if valleys := valleys_in(dict(zip(names, fitness.round(5).tolist(), strict=True))):
             return valleys[rng.integers(len(valleys))]
 
 
