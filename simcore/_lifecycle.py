@@ -45,6 +45,7 @@ class Stage:
 
     @property
     def classes(self) -> int:
+        """The number of load classes in each strain, as in `Params.classes`."""
         return self.fitness.shape[1]
 
     @property
@@ -87,6 +88,8 @@ class Stage:
                 background = terms[parents, :, None]
             # [strain, load, offspring's strain, new mutations]
             chance = at_loci[:, :, children, None] * background
+            if not np.allclose(chance.sum(axis=(2, 3)), 1):  # the engines would each go wrong
+                raise RuntimeError("the chances of a parent's offspring must sum to 1")
             target = np.broadcast_to(children[:, None] * self.classes + load, chance.shape)
             rows = first * self.classes + np.arange(len(chance) * self.classes)
             yield rows, target.reshape(len(rows), -1), chance.reshape(len(rows), -1)
@@ -102,6 +105,7 @@ class Stage:
         """Return part of `mutation_matrix`, for two rising lists of flat classes."""
         strain, load = np.divmod(parents[:, None], self.classes)  # [parent, 1]
         child, childs_load = np.divmod(children, self.classes)  # [child]
+        # A fall in load, or too large a rise, selects the last chance, which is 0.
         gained = np.clip(childs_load - load, -1, self._background.shape[-1] - 1)
         absorbing = (childs_load == self.classes - 1).astype(int)
         rate_of = strain if self.at_parents_rate else child
@@ -211,13 +215,13 @@ def _families(stage: Stage, N: float, loss: Floats) -> tuple[float, float]:
 
     Of several routes, each counts by its share of the births.
     """
-    ends = stage.strains.first_adapted
-    onward = stage.strains.ways_by_one_step[:ends] * stage.mu[:ends, :1]  # [parent, child]
-    per_family = onward / loss[:ends, None]
+    first_ab = stage.strains.first_adapted
+    onward = stage.strains.ways_by_one_step[:first_ab] * stage.mu[:first_ab, :1]  # [parent, child]
+    per_family = onward / loss[:first_ab, None]
     founded = N * onward[WILD]  # [strain]
-    for parent in range(SINGLE, ends):
+    for parent in range(SINGLE, first_ab):
         founded += founded[parent] * per_family[parent]
-    families, births = founded[SINGLE:ends], per_family[SINGLE:, ends:].sum(axis=1)
+    families, births = founded[SINGLE:first_ab], per_family[SINGLE:, first_ab:].sum(axis=1)
     if not (total := (families * births).sum()):
         return float(families[-1]), float(births[-1])
     typical = float((families * births / total * births).sum())

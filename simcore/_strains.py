@@ -37,7 +37,9 @@ class Strains:
     loci: int
     mutated: Indices  # [strain]: its loci that differ from the start's
     first_adapted: int  # this strain and the later ones are AB
-    ways: Indices  # [parent, child]: genotypes of the child's strain that the parent can become
+    # [parent, child]: genotypes of the child's strain that the parent can become. In the paper's
+    # valley it is [[1, 2, 1], [0, 1, 1], [0, 0, 1]].
+    ways: Indices
     before: Fitness
     after: Fitness
     names: tuple[str, ...]  # [strain]: its genotype in a Valley. Empty without one
@@ -75,6 +77,7 @@ def strains_of(params: Params) -> Strains:
     firsts = np.unique(alike, return_index=True)[1]
     firsts = firsts[np.lexsort((np.where(adapted, height, mutated)[firsts], adapted[firsts]))]
     parents = firsts[:, None]  # [strain, 1]
+    # [strain, genotype]: whether mutation can make the one into the other.
     reached = np.where(adapted[parents], genotypes == parents, genotypes & parents == parents)
     return Strains(
         loci=loci,

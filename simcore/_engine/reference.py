@@ -19,8 +19,10 @@ HUGE, RARE, BOOST = 1e9, 1e-12, 1e8
 MOST_DENSE = 500  # classes, above which a sparse matrix is the quicker
 
 
-def life_cycle(stage: Stage, sizes: Sizes, rng: np.random.Generator) -> Callable[[Counts], Counts]:
-    """A function that takes the counts of all classes one generation on."""
+def make_generation(
+    stage: Stage, sizes: Sizes, rng: np.random.Generator
+) -> Callable[[Counts], Counts]:
+    """Make a function that takes the counts of all classes one generation on."""
     fitness = stage.fitness.ravel()
     is_small = len(fitness) <= MOST_DENSE
     mutation = stage.mutation_matrix() if is_small else stage.sparse_mutation_matrix()
@@ -80,7 +82,7 @@ def replicate(
     transfer, first, *others = life.cycle if len(life.cycle) > 1 else (0, life.N)
     sizes = cycle([(transfer, first), *((0, size) for size in others)])
     stages = life.before, life.after, life.sweep
-    before, after, sweep = (life_cycle(stage, sizes, rng) for stage in stages)
+    before, after, sweep = (make_generation(stage, sizes, rng) for stage in stages)
 
     def appeared(counts: Counts) -> Any:
         return counts[adapted].any() or cancelled[0]

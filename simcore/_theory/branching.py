@@ -29,15 +29,15 @@ class Branching:
 
 def solve(stage: Stage) -> Branching:
     """Find the resident's balance, the births of AB, and their chances of lasting."""
-    ends = stage.strains.first_adapted
+    first_ab = stage.strains.first_adapted
     numbers, births = at_balance(stage, NO_GAP)
-    births = births / (numbers * stage.fitness[:ends]).sum()
+    births = births / (numbers * stage.fitness[:first_ab]).sum()
 
     # While AB's fate is decided the loci no longer mutate, and at balance the resident grows as
     # fast as its best class copies itself.
     sweep = stage.without_locus_mutation()
-    mean_fitness = copies(sweep)[:ends].max()
-    exits = classes_of(stage, np.arange(ends, len(stage.U))).reshape(births.shape)
+    mean_fitness = copies(sweep)[:first_ab].max()
+    exits = classes_of(stage, np.arange(first_ab, len(stage.U))).reshape(births.shape)
     survival = [_survival(mean_offspring(sweep, each, each) / mean_fitness) for each in exits]
     return Branching(numbers / numbers.sum(), births, np.array(survival))
 

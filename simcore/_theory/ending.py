@@ -95,6 +95,9 @@ def typical_log_odds(
 ) -> Floats:
     """Choose one end for each deadline, though each of AB's `classes` has its own, `ends`.
 
+    An end is the log odds at which a sweep is over. A loaded AB sweeps more slowly and has another,
+    but a deadline can have only one theta.
+
     A family that is born at the change has finished once its log odds pass its end. The excess
     measures how much later it could have been born. We choose the end that leaves the total
     excess, over the births of all classes, as it is: as many families then finish in time.

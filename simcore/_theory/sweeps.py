@@ -59,14 +59,19 @@ class Sweeps:
         typical = typical_log_odds(life, resident, s, self._classes, self._speeds, ends, deadlines)
         theta = np.exp(-np.euler_gamma - typical)  # [deadline]
 
-        wild, mutants = self._classes_to_follow()
+        wild_loads, mutants = self._classes_to_follow()
         weights = theta * life.adapted[mutants, None]  # [mutant class, deadline]
         pace = self._pace(max(sweep, self.climb(goal)))
-        hazard, weights = era_hazard(life, resident.after, wild, mutants, weights, deadlines, pace)
+        hazard, weights = era_hazard(
+            life, resident.after, wild_loads, mutants, weights, deadlines, pace
+        )
         if life.burn_in:
             change = np.full(len(deadlines), resident.before.times[-1])
             pace = replace(pace, sweep=0)
-            hazard += era_hazard(life, resident.before, wild, mutants, weights, change, pace)[0]
+            standing, _ = era_hazard(
+                life, resident.before, wild_loads, mutants, weights, change, pace
+            )
+            hazard += standing
         return deadlines, hazard
 
     def _steady_from(self, sweep: float) -> float:
@@ -106,7 +111,7 @@ class Sweeps:
 def era_hazard(
     life: LifeCycle,
     resident: History,
-    wild: int,
+    wild_loads: int,
     mutants: Indices,
     weights: Floats,
     deadlines: Floats,
@@ -115,11 +120,11 @@ def era_hazard(
     """Sum the weights of the mutants that ab gives birth to in an era, up to each deadline.
 
     ab is too common to drift, so these births are Poisson, and their weights add up to the hazard.
-    `weights` is [mutant class, deadline], and `wild` is the number of ab's loads. Return the
+    `weights` is [mutant class, deadline], and `wild_loads` is the number of ab's loads. Return the
     hazard, [deadline], and the weights at the start of the era.
     """
     length, among_mutants = cycle_length(life), blocks(resident.stage, mutants)
-    of_wild = mean_offspring(resident.stage, np.arange(wild), np.r_[:wild, mutants])
+    of_wild = mean_offspring(resident.stage, np.arange(wild_loads), np.r_[:wild_loads, mutants])
     fewest_copies = min(block.means.diagonal().min() for block in among_mutants)
     fastest = max(pace.speed, resident.rates.max() - length * math.log(max(fewest_copies, 1e-300)))
     ages, changes = step_ages(pace, fastest, deadlines[-1]), times_of_change(resident)
@@ -134,9 +139,9 @@ def era_hazard(
         at_start[:, some], drawn = rewind(life, among_mutants, weights[:, some], steps, fitness)
 
         # [load of ab, step]: the weight of the mutants that its family makes within one cycle.
-        made = np.zeros((wild, len(fitness)))
+        made = np.zeros((wild_loads, len(fitness)))
         for generation in drawn:
-            made = (of_wild[:, :wild] @ made + of_wild[:, wild:] @ generation) / fitness
-        parents = resident.summed_shares(wild, steps.start, steps.end)
+            made = (of_wild[:, :wild_loads] @ made + of_wild[:, wild_loads:] @ generation) / fitness
+        parents = resident.summed_shares(wild_loads, steps.start, steps.end)
         hazard[some] = np.add.reduceat((parents * made).sum(axis=0), steps.first)
     return hazard, at_start

@@ -17,6 +17,7 @@ from pandas.testing import assert_frame_equal
 import simcore
 from simcore import SIM, Mixed, Params
 from simcore._cli import main
+from simcore._settings import settings_of
 
 QUICK = "--N 1e4 --U 0.004 --beta 0.01 --strategy sim --tau 3 --replicates 20"
 
@@ -65,7 +66,9 @@ def test_what_cannot_be_read_names_the_cause(run, options, message):
 def test_released_columns_keep_their_places(run):
     released = "strategy,N,U,s,H,beta,classes,method,appearance_time,fixation_probability,"
     assert run("predict --format csv").out.startswith(released + "adaptation_rate,version,")
-    assert run(f"simulate {QUICK} --format csv").out.split()[0].endswith(",burn_in,valley")
+    header = run(f"simulate {QUICK} --format csv").out.split()[0].split(",")
+    later = [name for name, declared in settings_of(Params).items() if declared.since > 1]
+    assert header[-len(later) :] == later  # so none of them displaces a released column
 
 
 def test_the_wider_model_has_flags(run):

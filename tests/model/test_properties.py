@@ -37,7 +37,7 @@ def test_counts_sum_to_n(params, strategy, seed):
     (counts,) = evolve(params, strategy, 150, 1, seed)
     assert counts.sum() == params.N and counts.min() >= 0
     sizes, rng = iter([(0, params.N)]), np.random.default_rng(seed)
-    generation = reference.life_cycle(stages(params, strategy)[1], sizes, rng)
+    generation = reference.make_generation(stages(params, strategy)[1], sizes, rng)
     counts = generation(counts)
     assert counts.sum() == params.N and counts.min() >= 0
 
