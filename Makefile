@@ -17,6 +17,8 @@ book: $(READY)  ## build the site, from the stored outputs while they are curren
 pack: book  ## add the PDFs, figures and slides to the site
 	$(BIN)/python -m tools.pack
 
+# The tests already fill the cores, and idle threads of the linear algebra would spin.
+test quick: export OPENBLAS_NUM_THREADS := 1
 test: $(READY)  ## the tests, and every chapter against its stored outputs
 	$(BIN)/python -m pytest -n 2 --dist loadscope --no-loadscope-reorder -m "not thorough" --nbval tests book --ignore book/assignments
 

@@ -123,6 +123,7 @@ print(simcore.__file__)
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+@pytest.mark.thorough
 def test_a_git_url_installs_the_same_package(source, environment, tmp_path):
     git = ["git", "-C", source, "-c", "user.name=Test", "-c", "user.email=test@example.org"]
     # Under a git hook these would point at the real repository.

@@ -45,7 +45,8 @@ print("markdown" + "-output")
 """
 
 
-def test_a_book_through_edits_a_failure_and_a_removed_page(book):
+@pytest.mark.parametrize("to_the_end", [False, pytest.param(True, marks=pytest.mark.thorough)])
+def test_a_book_through_edits_a_failure_and_a_removed_page(book, to_the_end):
     book.chapter("one", "print('first' + '-output')", "## Aim")
     book.chapter("two", "print('other' + '-output')", "[aim](one.ipynb#aim)")
     book.write("book/three.md", MARKDOWN)
@@ -71,6 +72,9 @@ def test_a_book_through_edits_a_failure_and_a_removed_page(book):
     assert on_site(book, "second-output") == on_site(book, "mended-typo") == ONE
     assert not on_site(book, "first-output")
     assert (book.site / "book/two.html").stat().st_mtime_ns == untouched
+    assert [file.read_text() for file in foreign] == ["mine"] * len(foreign)
+    if not to_the_end:
+        return
 
     book.chapter("one", "print('second' + '-output')", "## Goal")
     assert book.build(fails_with="'aim'") == []  # a link from a page that has not changed

@@ -66,7 +66,8 @@ def scroll_to(page, notebook, text):
     page.evaluate(f"(index) => {NOTEBOOK}.scrollToItem(index, 'center')", index)
 
 
-@pytest.mark.parametrize("where", ["unzipped", pytest.param("student", marks=pytest.mark.thorough)])
+@pytest.mark.thorough
+@pytest.mark.parametrize("where", ["unzipped", "student"])
 def test_a_chapter_runs_with_its_slider_and_its_solutions_closed(page, request, where):
     name, server = "02-balance.ipynb", request.getfixturevalue(where)
     open_notebook(page, server, name)

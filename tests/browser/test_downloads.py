@@ -41,6 +41,7 @@ def test_a_click_on_each_kind_of_link_saves_the_file(page, site, address):
         assert download.value.suggested_filename == name
         assert download.value.path().read_bytes() == content
 
+    page.route("**/mathjax/**", lambda route: route.abort())  # typesetting is most of a visit
     zipped = zipfile.Path(site / "downloads" / "notebooks.zip", "notebooks/")
     for name, folder in [
         ("04-fixation.ipynb", zipped),

@@ -108,6 +108,7 @@ def test_sliders_join_the_page_to_python(page, server):
     expect(explorer.locator(".value")).to_have_text("2")
 
 
+@pytest.mark.thorough
 def test_an_untrusted_explorer_says_what_to_do(page, server):
     home, url, token = server
     chapter = nbformat.read(ROOT / "book/01-model.ipynb", as_version=4)
@@ -142,6 +143,7 @@ def test_the_labs_buttons_run_python(page, server):
     assert pd.read_csv(server.home / "lab.csv")["N"].tolist() == [10**10] * 10
 
 
+@pytest.mark.thorough
 def test_a_live_population_takes_the_keyboard_and_runs_with_no_kernel(page, server):
     source = "from simcore import Params\nfrom simbook.explore import Live\n"
     run_in_jupyterlab(page, server, "live", [source + "Live('lab', Params(N=1e10))", "1"])

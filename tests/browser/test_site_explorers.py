@@ -75,24 +75,16 @@ def assert_stands_out_in_both_themes(page, root):
 
 
 @quick_or_all("01-model", "09-trade-off")
-def test_an_explorer_moves_by_keys_and_can_be_seen(page, site, is_chosen):
-    page.route("**/mathjax/**", lambda route: route.abort())
+def test_an_explorer_moves_draws_and_can_be_seen(page, site, is_chosen):
+    page.route("**/mathjax/**", lambda route: route.abort())  # typesetting is most of a visit
     chosen = list(filter(is_chosen, chapters(site)))
-    assert chosen
+    assert chosen and len(chapters(site)) >= 5
     for file in chosen:
         page.goto(file.as_uri())
         page.add_style_tag(content="* {transition: none !important}")
         for root in page.locator(".simcore-explorer").all():
             assert_stands_out_in_both_themes(page, root)
             assert_moves_from_the_keyboard(page, root)
-
-
-def test_every_explorer_draws_at_the_ends_of_its_sliders(page, site):
-    page.route("**/mathjax/**", lambda route: route.abort())  # typesetting is most of a visit
-    assert len(chapters(site)) >= 5
-    for file in chapters(site):
-        page.goto(file.as_uri())
-        for root in page.locator(".simcore-explorer").all():
             assert_no_corner_draws_nan_or_nothing(page, root)
 
 

@@ -29,7 +29,7 @@ def test_agrees_with_other_simulators(row):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("changes", CHANGES, ids=str)
-@pytest.mark.parametrize("until", ["fate", "fixation"])
+@pytest.mark.parametrize("until", ["fate", pytest.param("fixation", marks=pytest.mark.thorough)])
 def test_direct_agrees_with_reference(changes, until):
     params, options = replace(SMALL, **changes), {"until": until, "seed": 2}
     plain = simulate(params, SIM(3), 250, method="reference", **options)

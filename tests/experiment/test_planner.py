@@ -31,7 +31,7 @@ def test_planned_shares_match_simulation():
         assert stats.binomtest(int(runs.fixed.sum()), 2000, share).pvalue > LEVEL
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_deadline_of_about_one_sweep():
     params = Params(N=3e9, s=0.03, H=5)
     plan = plan_experiment(params, SIM(10), SIM(100), generations=300)

@@ -29,6 +29,7 @@ class Fatal(Executor):
         return self.executor.submit(*arguments)
 
 
+@pytest.mark.thorough
 def test_dask_gives_the_local_file_and_warnings_also_when_a_worker_dies(tmp_path):
     def run(name, executor=None):
         with pytest.warns(TruncationWarning, match="3 of 6 points"):
