@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from pybtex.backends.markdown import Backend
 from pybtex.database import BibliographyData, Entry, parse_file
 from pybtex.exceptions import PybtexError
 from pybtex.richtext import Text
@@ -30,6 +31,7 @@ def authors(entry: Entry) -> str:
 
 def listing(sources: BibliographyData) -> str:
     entries = Style().format_bibliography(sources)
-    lines = [" ".join(entry.text.render_as("markdown").split()) for entry in entries]
+    markdown = Backend()  # asked for by name, it would be searched for at each entry
+    lines = [" ".join(entry.text.render(markdown).split()) for entry in entries]
     # Jupyter opens the file as text, where needless escapes would be in the way.
     return "\n".join("- " + re.sub(r"\\([.()-])", r"\1", line) for line in lines)

@@ -10,7 +10,7 @@ from markdown_it.token import Token
 
 from tools.publish import BookError
 from tools.publish.references import References
-from tools.publish.syntax import PARSER, directive_of
+from tools.publish.syntax import directive_of, parse
 
 # A solution spans cells, so these lines only mark its ends for whoever joins them.
 SOLUTION_START, SOLUTION_END = "<!-- solution -->", "<!-- end of solution -->"
@@ -23,7 +23,7 @@ BOXES = {
 def to_markdown(text: str, book: References) -> str:
     """Replace directives and roles by plain Markdown. One that has no such form is an error."""
     lines = text.split("\n")
-    for token in reversed(PARSER.parse(text)):
+    for token in reversed(parse(text)):
         if (directive := directive_of(token)) and token.map:
             if token.level:
                 raise BookError(f"move the directive {{{directive[0]}}} out of its list or quote")
@@ -107,7 +107,7 @@ def relinked(text: str, new_target: Callable[[str], str]) -> str:
     """Pass the target of each link or image inside the book through `new_target`."""
     targets = {
         str(child.attrs.get("href") or child.attrs.get("src") or "")
-        for token in PARSER.parse(text)
+        for token in parse(text)
         for child in token.children or []
     }
     for target in sorted(targets):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 
 from markdown_it import MarkdownIt
@@ -16,6 +17,11 @@ for _plugin in (colon_fence_plugin, dollarmath_plugin, myst_block_plugin, myst_r
     PARSER.use(_plugin)
 
 
+@cache  # a build reads the same text for its labels, its directives and its links
+def parse(text: str) -> tuple[Token, ...]:
+    return tuple(PARSER.parse(text))
+
+
 def directive_of(token: Token) -> tuple[str, str, dict[str, str], str] | None:
     """Return a directive's name, argument, options and body, or None for any other token."""
     opening = re.match(r"\s*\{([^}]*)\}\s*(.*)", token.info)
@@ -28,14 +34,14 @@ def directive_of(token: Token) -> tuple[str, str, dict[str, str], str] | None:
 
 def anchors(text: str) -> Iterator[tuple[str, str]]:
     """Yield each heading's anchor on the site, and its anchor in Jupyter, which keeps capitals."""
-    for opening, inline in pairwise(PARSER.parse(text)):
+    for opening, inline in pairwise(parse(text)):
         if opening.type == "heading_open":
             yield _anchors(inline)
 
 
 def labelled_items(text: str) -> Iterator[tuple[str, str]]:
     """Yield the kind and label of each section, equation, figure and exercise, in order."""
-    for token, following in pairwise([*PARSER.parse(text), None]):
+    for token, following in pairwise([*parse(text), None]):
         if token.type == "heading_open" and token.tag != "h1":
             yield "Section", _anchors(following)[0]
         elif token.type == "math_block_label":
