@@ -10,40 +10,61 @@ import sys
 import tempfile
 from pathlib import Path
 
+import nbclient
+import nbformat
+import numpy as np
+
 from tools.time_book import copy_working_tree, git
 
+ROUNDS = 3  # one time varies by a fifth on a shared machine, so a row gives medians
 SLOWEST_CHAPTERS = 14, 15, 17, 18, 19
-FIRST_SIMULATION = "from simcore import *; simulate(Params(), SIM(10), 100, seed=1)"
+FIRST_SIMULATION = """
+from simcore import SIM, Params, simulate
+simulate(Params(), SIM(10), 100, seed=1)
+"""
 THE_OTHER_KERNELS = """
-from simcore import *
+from simcore import CM, NM, Params, compete, simulate, trace
 simulate(Params(), CM(50), 2, method="direct"), compete(Params(), NM(), CM(50), 2)
 trace(Params(N=1e9), CM(10))
 """
-EXECUTE = """
-import sys, nbclient, nbformat
-nbclient.NotebookClient(nbformat.read(sys.argv[1], 4)).execute(cwd="book")
-"""
+ENVIRONMENT = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": ""}
 
 
-def processor_seconds(clone, *command):
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    if command[0] == sys.executable:
-        environment["PYTHONPATH"] = f"{clone}{os.pathsep}{clone / 'book'}"
-    before = sum(os.times()[2:4])
-    run = subprocess.run(command, cwd=clone, env=environment, capture_output=True, text=True)
+def importing_from(clone):
+    return ENVIRONMENT | {"PYTHONPATH": f"{clone}{os.pathsep}{clone / 'book'}"}
+
+
+def compile_and_run(clone, script):
+    command = sys.executable, "-c", script
+    subprocess.run(command, cwd=clone, env=importing_from(clone), check=True)
+
+
+def execute_chapter(clone, number):
+    (path,) = clone.glob(f"book/{number}-*.ipynb")
+    client = nbclient.NotebookClient(nbformat.read(path, 4))
+    client.execute(cwd=path.parent, env=importing_from(clone), stderr=subprocess.DEVNULL)
+
+
+def make_test(clone):
+    run = subprocess.run(["make", "test"], cwd=clone, env=ENVIRONMENT, capture_output=True)
     if run.returncode:
-        print(f"{clone.name}: {run.stdout[-2000:]}{run.stderr[-2000:]}", file=sys.stderr)
-        print(f"The next row includes a failed run, in {clone.name}.")
-    return sum(os.times()[2:4]) - before
+        print(f"The next row includes a failed run, in {clone.name}:")
+        print((run.stdout + run.stderr)[-2000:].decode(errors="replace"))
 
 
-def python(clone, *arguments):
-    return processor_seconds(clone, sys.executable, "-c", *arguments)
+def seconds(work, clones, *arguments):
+    """The processor time of the processes that `work` starts, in each clone."""
+    times = []
+    for clone in clones:
+        before = sum(os.times()[2:4])
+        work(clone, *arguments)
+        times.append(sum(os.times()[2:4]) - before)
+    return times
 
 
-def row(name, then, now):
-    print(f"| {name} | {then:.1f} s | {now:.1f} s | {then / now:.1f}x |", flush=True)
+def row(name, rounds):
+    then, now = np.median(rounds, axis=0)
+    print(f"| {name} | {then:.1f} s | {now:.1f} s | {then / now:.2f}x |", flush=True)
 
 
 def copies(folder, revision):
@@ -61,18 +82,18 @@ def main():
     options = parser.parse_args()
     print(f"| Processor time | {options.revision} | Now | Ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        clones = copies(folder, options.revision)
-        row("a first `simulate`", *(python(clone, FIRST_SIMULATION) for clone in clones))
-        row("the other kernels", *(python(clone, THE_OTHER_KERNELS) for clone in clones))
-        times = []
+        pairs = [copies(Path(folder, str(each)), options.revision) for each in range(ROUNDS)]
+        row("a first `simulate`", [seconds(compile_and_run, p, FIRST_SIMULATION) for p in pairs])
+        row("the other kernels", [seconds(compile_and_run, p, THE_OTHER_KERNELS) for p in pairs])
+        times = []  # [chapter, round, clone]
         for number in SLOWEST_CHAPTERS:
-            chapters = [next(clone.glob(f"book/{number}-*.ipynb")) for clone in clones]
-            times.append([python(path.parents[1], EXECUTE, path) for path in chapters])
-            row(f"chapter {number}", *times[-1])
-        row("those chapters", *map(sum, zip(*times, strict=True)))
+            times.append([seconds(execute_chapter, pair, number) for pair in pairs])
+            row(f"chapter {number}", times[-1])
+        row("those chapters", np.sum(times, axis=0))
         if options.tests:
-            clones = copies(Path(folder, "fresh"), options.revision)
-            row("`make test`", *(processor_seconds(clone, "make", "test") for clone in clones))
+            row(
+                "`make test`", [seconds(make_test, copies(Path(folder, "fresh"), options.revision))]
+            )
 
 
 if __name__ == "__main__":
