@@ -3,6 +3,7 @@
 Importing this module fails if Numba has moved one of these names, and `jit` then does without.
 """
 
+import gc
 from contextlib import suppress
 from operator import attrgetter
 from typing import Any
@@ -60,15 +61,20 @@ def stack_array_like(_: Any, array: Any) -> Any:
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]
-    """Keeps `compiling` set while one of our kernels, with all that it calls, is compiled."""
+    """Keeps `compiling` set while one of our kernels, with all that it calls, is compiled.
+
+    It also pauses the garbage collector, which would search the compiler's many objects in vain.
+    """
 
     outermost = None
+    was_collecting = True
 
     def on_start(self, started: Any) -> None:
         with suppress(Exception):  # it is told of everybody's functions, and must stop none
             dispatcher = started.data["dispatcher"]
             if not self.outermost and dispatcher.py_func.__module__.startswith(__package__):
-                self.outermost = dispatcher
+                self.outermost, self.was_collecting = dispatcher, gc.isenabled()
+                gc.disable()
                 compiling.set()
 
     def on_end(self, ended: Any) -> None:
@@ -76,6 +82,8 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
             if ended.data["dispatcher"] is self.outermost:
                 self.outermost = None
                 compiling.clear()
+                if self.was_collecting:
+                    gc.enable()
 
 
 event.register("numba:compile", _CompileListener())

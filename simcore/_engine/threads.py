@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 Result = TypeVar("Result")
 
 POLL_INTERVAL = 0.1  # seconds between progress reports; a person notices no shorter delay
+LARGE_FRAME = 2**16  # words. Python doubles it for the block, which leaves as much again for calls
 
 compiling = threading.Event()  # set while a kernel is being compiled
 _stop_reasons: ContextVar[list[str] | None] = ContextVar("stop_reasons", default=None)
@@ -98,5 +99,8 @@ def _start_thread(work: Callable[[], Any]) -> Future[Any]:
         except BaseException as error:
             future.set_exception(error)
 
+    # Python keeps frames in small blocks, and asks the system for one at each call across a block's
+    # edge. That is a tenth of Numba's time to compile, unless a large frame forces a large block.
+    run.__code__ = run.__code__.replace(co_stacksize=LARGE_FRAME)
     threading.Thread(target=run, daemon=True).start()
     return future

@@ -86,6 +86,12 @@ def test_a_full_disk_costs_only_the_cache(run):
     assert run("import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (10, 10))") == "2.0 0"
 
 
+@pytest.mark.parametrize(("setting", "after"), [("enable", "True"), ("disable", "False")])
+def test_compiling_leaves_the_garbage_collector_as_it_was(run, setting, after):
+    first = f"import atexit, gc; gc.{setting}(); atexit.register(lambda: print(gc.isenabled()))"
+    assert run(first) == f"2.0 0\n{after}"
+
+
 def test_a_kernel_runs_and_is_cached_if_numba_moves_a_private_name(run):
     assert [run(WITHOUT_A_PRIVATE_NAME), run(WITHOUT_A_PRIVATE_NAME)] == ["2.0 0", "2.0 1"]
 
