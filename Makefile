@@ -66,13 +66,13 @@ bench: $(READY)
 	$(BIN)/python -m tests.benchmark.theory $(PUBLIC_DATA)
 	$(BIN)/python -m tests.benchmark.landscapes $(PUBLIC_DATA)
 
-bench-against: $(READY)  ## time the engines beside a revision: make bench-against ARGS=c6e42f0
+bench-against: $(READY)  ## time the engines beside a revision: make bench-against ARGS=ef90693
 	$(BIN)/python -m tests.benchmark.against $(ARGS)
 
 bench-waits: $(READY)  ## time compilation and the slowest chapters beside a revision
 	$(BIN)/python -m tests.benchmark.waits $(ARGS)
 
-bench-book:  ## time `make book` beside a revision: make bench-book ARGS=c6e42f0
+bench-book:  ## time `make book` beside a revision: make bench-book ARGS=ef90693
 	$(PYTHON) tools/time_book.py $(ARGS)
 
 peers: $(READY)  ## the benchmark beside other simulators
