@@ -44,6 +44,17 @@ def test_classmates_name_each_other():
     }
 
 
+@pytest.mark.parametrize(("rewritten", "named"), [(1, {"a", "b"}), (2, set())])
+def test_a_copy_is_named_while_three_quarters_of_its_code_match(rewritten, named):
+    notebooks = {key: disguised(submitted("1-load", "alternative"), key) for key in "ab"}
+    answers = (cell for cell in notebooks["b"].cells if cell.metadata.nbgrader.solution)
+    code = [cell for cell in answers if cell.cell_type == "code"]
+    assert len(code) == 7
+    for cell in code[:rewritten]:
+        cell.source += "\nmine = 1"
+    assert copies("1-load", **notebooks).keys() == named
+
+
 def test_a_few_short_formulas_may_be_alike():
     notebook = handout("2-crossing")
     formulas = [
