@@ -1,6 +1,7 @@
 """`make bench-waits ARGS=REVISION`: what people wait for, at a git revision and here, in turn.
 
-Both run in copies where nothing is compiled yet. `--tests` adds the whole of `make test`.
+Both run in copies where nothing is compiled yet. `--tests` adds the whole of `make test`,
+and needs an idle machine.
 """
 
 import argparse
@@ -8,11 +9,13 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import nbclient
 import nbformat
 import numpy as np
+import psutil
 
 from tools.time_book import copy_working_tree, git
 
@@ -45,11 +48,19 @@ def execute_chapter(clone, number):
     client.execute(cwd=path.parent, env=importing_from(clone), stderr=subprocess.DEVNULL)
 
 
-def make_test(clone):
+def machine_and_clock():
+    """The whole machine's processor time, since `os.times` misses Chromium's. And the clock."""
+    busy = psutil.cpu_times()
+    return np.array([busy.user + busy.system, time.monotonic()])
+
+
+def time_make_test(clone):
+    before = machine_and_clock()
     run = subprocess.run(["make", "test"], cwd=clone, env=ENVIRONMENT, capture_output=True)
     if run.returncode:
-        print(f"The next row includes a failed run, in {clone.name}:")
-        print((run.stdout + run.stderr)[-2000:].decode(errors="replace"))
+        print(f"The next rows include a failed run, in {clone.name}:")
+        print((run.stdout + run.stderr).decode(errors="replace"), flush=True)
+    return machine_and_clock() - before
 
 
 def seconds(work, clones, *arguments):
@@ -75,6 +86,12 @@ def copies(folder, revision):
     return old, new
 
 
+def compare_tests(clones):
+    processor, clock = np.transpose([time_make_test(clone) for clone in clones])
+    row("`make test`", [processor])
+    row("the same, by the clock", [clock])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("revision")
@@ -91,9 +108,7 @@ def main():
             row(f"chapter {number}", times[-1])
         row("those chapters", np.sum(times, axis=0))
         if options.tests:
-            row(
-                "`make test`", [seconds(make_test, copies(Path(folder, "fresh"), options.revision))]
-            )
+            compare_tests(copies(Path(folder, "fresh"), options.revision))
 
 
 if __name__ == "__main__":

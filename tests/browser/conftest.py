@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from filelock import FileLock
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.jupyterlab import PATIENCE
@@ -53,8 +54,18 @@ def page(browser):
 
 @pytest.fixture(scope="session")
 def site(chromium, tmp_path_factory):
+    """Built once a run, by the first worker that needs it. Tests must not change it."""
+    own = tmp_path_factory.getbasetemp()
+    common = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    with FileLock(common / "site.lock"):
+        if not (common / "html").exists():
+            build_site(tmp_path_factory.mktemp("site")).rename(common / "html")
+    return common / "html"
+
+
+def build_site(folder):
     """What `make book` built, if it is up to date. Else a build from the stored outputs."""
-    folder, built = tmp_path_factory.mktemp("site"), ROOT / "_build" / "html"
+    built = ROOT / "_build" / "html"
     if record.of_site(built) == record.of_sources(ROOT):
         shutil.copytree(built, folder / "html", ignore=shutil.ignore_patterns(".git", "pack"))
         pack.update(folder / "html", stamp="")  # the pack has tests of its own
