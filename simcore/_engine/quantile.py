@@ -14,6 +14,8 @@ SMALLEST = 1e-30  # probability, beside the likeliest count's, at which the sums
 # The series' error is below (4 + 2 z^2 + z^4) / (ERROR_DIVISOR * variance) at a deviate z, wherever
 # the variance is above VARIANCE_PER_SQUARE * z^2 + LEAST_VARIANCE. A test checks this bound.
 ERROR_DIVISOR, VARIANCE_PER_SQUARE, LEAST_VARIANCE = 160, 4, 16
+# Above this variance, rounding outweighs that error. The sum is then no better, and is very long.
+HUGE_VARIANCE = 1e10
 
 
 @inlined
@@ -24,7 +26,7 @@ def quantile(deviate: float, mean: float, chance: float) -> int:
         # Counted from the mean's whole part, so that a huge mean loses no digits.
         distance, error = by_series(deviate, variance, chance, mean - whole)
         step = np.floor(distance)
-        if abs(distance - step - 0.5) < 0.5 - error:
+        if abs(distance - step - 0.5) < 0.5 - error or variance > HUGE_VARIANCE:
             return int(whole) + int(step)
     return by_summing(deviate, mean, chance)
 

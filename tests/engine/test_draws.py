@@ -74,6 +74,16 @@ def test_a_deviate_gives_exactly_the_count_at_its_quantile(size, chance):
             assert compiled_quantile(step + shift, float(mean), chance) == count - (shift < 0)
 
 
+@pytest.mark.parametrize("power", [52, 56, 58])
+def test_a_huge_count_that_rounds_onto_a_step_is_not_summed(power, monkeypatch):
+    """The sum would take up to a minute, and be deaf to Ctrl-C."""
+    monkeypatch.setattr(quantile, "by_summing", lambda *_: pytest.fail("summed"))
+    mean, spread = 2.0**power, 2 ** (power // 2)
+    deviate = 1 - 0.5 / spread  # the skew adds the half back
+    assert quantile.by_series(deviate, mean, 0.0, 0.0)[0] == spread
+    assert quantile.quantile(deviate, mean, 0.0) == 2**power + spread
+
+
 def test_alias_tables_hold_the_poisson_probabilities():
     tables, start = draws.continue_stream(generator_for(3)).alias_tables, 0
     for digits, step, size in draws.LEVELS:
