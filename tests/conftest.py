@@ -1,6 +1,10 @@
+import gc
 import signal
 
 import pytest
+
+# The default of 700 objects has the collector walk SymPy, Numba and every test again and again.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

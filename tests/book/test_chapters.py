@@ -175,7 +175,7 @@ def test_nbval_fails_on_an_altered_formula(tmp_path):
         notebook.cells.pop()
     formula["text/latex"] = formula["text/latex"].replace("2 H s", "4 H s")
     nbformat.write(notebook, tmp_path / "altered.ipynb")
-    command = [sys.executable, "-m", "pytest", "--nbval", "-q", "altered.ipynb"]
+    command = [sys.executable, "-m", "pytest", "--nbval", "--verbosity=-1", "altered.ipynb"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 1 and "4 H s" in result.stdout
     assert re.search(r"\b1 failed, \d+ passed", result.stdout)

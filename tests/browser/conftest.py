@@ -12,7 +12,7 @@ from filelock import FileLock
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.jupyterlab import PATIENCE
-from tools.pack.browser import NO_BROWSER, find_chromium
+from tools.pack.browser import NO_BROWSER, find_chromium, lean_options
 from tools.publish import pack, record
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -39,9 +39,8 @@ def chromium():
 
 @pytest.fixture(scope="module")  # Playwright's event loop must be gone before nbval starts its own
 def browser(chromium):
+    options = lean_options(chromium)
     with sync_playwright() as playwright:
-        # Without a graphics card, imitating one takes a fifth of the time.
-        options = ["--disable-gpu", "--disable-software-rasterizer"]
         yield playwright.chromium.launch(executable_path=chromium, args=options)
 
 

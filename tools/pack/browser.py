@@ -1,9 +1,11 @@
 """Chromium, which typesets the mathematics, runs the instruments and prints."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -17,6 +19,10 @@ NO_BROWSER = (
 OLDEST = 131  # the first that prints in a page's margins
 TEXT_WIDTH = 642  # pixels between the margins of print.css
 TIMEOUT = 300_000  # milliseconds
+# Imitating a graphics card takes a fifth of the browser's time.
+NO_GRAPHICS_CARD = "--disable-gpu", "--disable-software-rasterizer"
+# Each window loads the address bar's menus as hidden pages, at twice the cost of the window.
+ADDRESS_BAR = "WebUIOmniboxPopup", "WebUIOmniboxAimPopup"
 
 
 def find_chromium() -> str | None:
@@ -26,15 +32,30 @@ def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
+@cache
+def lean_options(chromium: str) -> tuple[str, ...]:
+    """Return the flags that spare Chromium the work that no page needs."""
+    # A second list of features to disable replaces Playwright's own, so ours must extend it.
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=chromium) as browser,
+    ):
+        command = browser.new_browser_cdp_session().send("SystemInfo.getInfo")["commandLine"]
+    disabled = [*re.findall(r"--disable-features=(\S+)", command), *ADDRESS_BAR]
+    return *NO_GRAPHICS_CARD, f"--disable-features={','.join(disabled)}"
+
+
 @contextmanager
 def launch(chromium: str) -> Iterator[Browser]:
-    with sync_playwright() as playwright:
-        # Hinting would round the letters' widths to a screen's pixels.
-        options = ["--font-render-hinting=none"]
-        with playwright.chromium.launch(executable_path=chromium, args=options) as browser:
-            if int(browser.version.split(".")[0]) < OLDEST:
-                raise BookError(f"Chromium {OLDEST} or later is needed, not {browser.version}")
-            yield browser
+    # Hinting would round the letters' widths to a screen's pixels.
+    options = ["--font-render-hinting=none", *lean_options(chromium)]
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=chromium, args=options) as browser,
+    ):
+        if int(browser.version.split(".")[0]) < OLDEST:
+            raise BookError(f"Chromium {OLDEST} or later is needed, not {browser.version}")
+        yield browser
 
 
 @contextmanager
