@@ -6,6 +6,7 @@ import secrets
 import sys
 import time
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,8 @@ from tests.validation.families import between, seed
 QUANTILES = (0.1, 0.5, 0.9)
 LEVEL = 0.05  # "beyond sampling error" is outside the 95% interval
 FEWEST, MOST = 40, 4000  # replicates
+BADLY_OUT = 0.15  # beyond sampling error. One such point with no warning fails the run
+SECOND_SAMPLE = 10  # times the size of the first
 
 
 def own_function(tau, s):
@@ -101,6 +104,19 @@ def simulated(params, strategy, replicates, seed, until="fixation"):
     return runs.adaptation_time.to_numpy(float)
 
 
+def confirmed_errors(theory, warned, sample, replicates, seed):
+    """The errors against `sample(replicates, seed)`, or a larger one if they would fail the run.
+
+    Among hundreds of small samples, one is now and then that far out by chance.
+    """
+    found = errors(theory, sample(replicates, seed))
+    worst = max(error for name, error in found.items() if name.endswith("beyond"))
+    if warned or worst <= BADLY_OUT:
+        return found
+    print(f"{worst:.0%} out with {replicates} replicates: trying {SECOND_SAMPLE} times as many")
+    return errors(theory, sample(SECOND_SAMPLE * replicates, seed + 1))
+
+
 def compare(rng, points, wider, work, shares=False):
     """A row for each point where the ratchet is still, until `points` have been simulated."""
     while points:
@@ -112,7 +128,8 @@ def compare(rng, points, wider, work, shares=False):
         if RatchetWarning in (warned if wider else caught(predict, params, strategy)[1]):
             continue
         if (replicates := replicates_for(params, strategy, theory, work)) >= FEWEST:
-            row |= errors(theory, simulated(params, strategy, replicates, own_seed, until))
+            sample = partial(simulated, params, strategy, until=until)
+            row |= confirmed_errors(theory, warned, sample, replicates, own_seed)
             points -= 1
         yield row | {"point": f"{params} {strategy} until={until}"}
 
@@ -122,7 +139,7 @@ def report(rows, tolerance):
     run = rows.dropna(subset="mean")
     beyond = run[[f"{name} beyond" for name in ("mean", "10%", "50%", "90%")]]
     good = (beyond.iloc[:, 0] <= tolerance) & (beyond.max(axis=1) <= 0.1)
-    silent = (beyond.max(axis=1) > 0.15) & ~run.warns
+    silent = (beyond.max(axis=1) > BADLY_OUT) & ~run.warns
     print(f"{len(rows)} points where the ratchet is still; it warns at {rows.warns.sum()}")
     print(f"seconds a call: median {rows.seconds.median():.2f}, longest {rows.seconds.max():.2f}")
     left = rows.time[rows["mean"].isna()]

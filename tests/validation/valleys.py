@@ -7,6 +7,7 @@ import argparse
 import secrets
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ import pandas as pd
 
 from simcore import CM, NM, SIM, Params, SIMe, time_to_adapt
 from tests.validation.families import between, seed
-from tests.validation.times import caught, draw_share, errors, simulated
+from tests.validation.times import BADLY_OUT, caught, confirmed_errors, draw_share, simulated
 from tests.valleys import valleys_in
 from tools import public_landscapes
 
@@ -50,8 +51,9 @@ def check(rng, name, params, strategy, until, work):
     theory, warned = caught(time_to_adapt, params, strategy, until=until)
     if (replicates := replicates_for(params, theory, work)) < FEWEST:
         return None
-    seen = simulated(params, strategy, replicates, seed(rng), until)
-    row = {"name": name, "warns": bool(warned), "time": theory.mean} | errors(theory, seen)
+    sample = partial(simulated, params, strategy, until=until)
+    row = {"name": name, "warns": bool(warned), "time": theory.mean}
+    row |= confirmed_errors(theory, warned, sample, replicates, seed(rng))
     return row | {"point": f"{name}: {params} {strategy} until={until}"}
 
 
@@ -92,7 +94,7 @@ def report(title, rows):
     """Print the figures, and return whether the targets are met."""
     run = rows.dropna(subset="mean")
     off, warns = run["mean beyond"], run.warns.astype(bool)
-    good, silent = off <= 0.05, (off > 0.15) & ~warns
+    good, silent = off <= 0.05, (off > BADLY_OUT) & ~warns
     valleys = good.groupby(run.name).all()
     quantiles = run[["10% beyond", "50% beyond", "90% beyond"]].max(axis=1) <= 0.1
     sharp = run[(run.noise < 0.01) & ~warns]["mean"].abs()
@@ -102,7 +104,7 @@ def report(title, rows):
     print(f"  three quantiles within 10%: {quantiles.sum()} points")
     print(f"  median error {run['mean'].abs().median():.1%}, median SE {run.noise.median():.1%}")
     print(f"  largest error at the {len(sharp)} unwarned with an SE under 1%: {sharp.max():.1%}")
-    print(f"  over 15% off: {(off > 0.15).sum()}, of which {silent.sum()} with no warning")
+    print(f"  over 15% off: {(off > BADLY_OUT).sum()}, of which {silent.sum()} with no warning")
     print(f"  warnings: {warns.sum()}, of which {(warns & good).sum()} where it is right")
     for point in rows.point.drop(run.index):
         print(f"  too slow to simulate at any size: {point}")
