@@ -68,7 +68,8 @@ WORK = {
 
 def worker(folder):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-    environment = os.environ | {"PYTHONPATH": str(folder)}
+    # An idle thread of the linear algebra spins, and that would count as processor time.
+    environment = os.environ | {"PYTHONPATH": str(folder), "OPENBLAS_NUM_THREADS": "1"}
     return subprocess.Popen([sys.executable, "-c", SETUP], cwd=folder, env=environment, **pipes)
 
 
