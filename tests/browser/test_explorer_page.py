@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 from playwright.sync_api import expect
 from scipy.stats import poisson
+from sympy.codegen.cfunctions import expm1, log1p
 
 from simbook.explore import Axis, Curve, Explorer, Slider
 from tests.browser.compare import MOVE, assert_follows_its_expressions, paths, places, ticks
@@ -20,6 +21,7 @@ AWKWARD = {
     "flat": a,
     "overflow": sp.exp(900 * a * x),
     "gamma": sp.factorial(20 * x + a + sp.Rational(1, 7)),
+    "nearly nothing": expm1(1e-20 * x) + log1p(1e-20 * (a + 3)),
     "steps": sp.Piecewise((sp.floor(3 * x), x < a), (sp.Max(a, x, 1), True)),
     "elementary": sp.tanh(a * x) + sp.Abs(sp.sin(x)) + sp.ceiling(a) * sp.pi,
 }

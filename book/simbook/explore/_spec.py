@@ -13,6 +13,8 @@ from simbook._style import COLOURS, MARKERS
 from simbook.explore._parts import Axis, Curve, Slider, check_expression
 
 GREYS = [("currentColor", "o"), ("#8c8c8c", "s"), ("#606060", "^")]
+# Those that SymPy's printer does not know. explorer.js defines gamma.
+EXTRA_FUNCTIONS = {"gamma": "gamma", "expm1": "Math.expm1", "log1p": "Math.log1p"}
 Spec = dict[str, Any]
 
 
@@ -120,7 +122,7 @@ def _function(name: str, expression: Any, variable: Any, sliders: Sequence[str])
     # SymPy would declare a constant that JavaScript lacks, and a declaration is no expression.
     plain = plain.xreplace({x: x.evalf() for x in plain.atoms(sp.NumberSymbol) - {sp.pi, sp.E}})
     try:
-        code = sp.jscode(plain, user_functions={"gamma": "gamma"}, strict=True)
+        code = sp.jscode(plain, user_functions=EXTRA_FUNCTIONS, strict=True)
     except (NotImplementedError, ValueError) as error:
         reason = str(error).splitlines()[0].rpartition(">: ")[2]
         raise ValueError(f"{name} cannot be computed in a browser: {reason}") from None
