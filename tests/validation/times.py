@@ -105,7 +105,7 @@ def simulated(params, strategy, replicates, seed, until="fixation"):
 
 
 def confirmed_errors(theory, warned, sample, replicates, seed):
-    """The errors against `sample(replicates, seed)`, or a larger one if they would fail the run.
+    """The errors against `sample(replicates, seed)`, or a larger one if badly out with no warning.
 
     Among hundreds of small samples, one is now and then that far out by chance.
     """
